@@ -1,0 +1,3 @@
+r"""
+Every form of hypergraph, as one indexed instance
+"""

@@ -1,0 +1,185 @@
+r"""
+From Sage's hypergraphs, lists and arrays to instances
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from itertools import chain
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from sage.combinat.designs.incidence_structures import IncidenceStructure
+from sage.graphs.generic_graph import GenericGraph
+from sage.structure.element import Matrix
+from sage.topology.simplicial_complex import SimplicialComplex
+
+from sage_hypdich.hypergraphs.instance import Instance, check_instance_size
+from sage_hypdich.labels import abridged, in_order, label_repr, sorted_labels
+
+
+def as_instance(G: Any, vertices: Any = None) -> Instance:
+    r"""
+    Index the hypergraph ``G``, which is left unchanged.
+
+    INPUT:
+
+    - ``G`` -- an incidence structure, a graph, a simplicial complex (its facets), an iterable
+      of scopes, or a two-dimensional integer array
+    - ``vertices`` -- for scopes or an array, the number of vertices or all their labels
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.hypergraphs.conversion import as_instance
+        sage: as_instance(graphs.PathGraph(3)).scopes()
+        [(0, 1), (1, 2)]
+        sage: as_instance([('a', 1, 'a')], vertices=[1, 2, 'a']).scopes()
+        [(2, 0, 2)]
+    """
+    if isinstance(G, (Instance, IncidenceStructure, GenericGraph, SimplicialComplex)):
+        if vertices is not None:
+            raise ValueError(
+                f"a {type(G).__name__} has its own vertices; "
+                "drop vertices=, or pass a list of edges with it"
+            )
+        return G if isinstance(G, Instance) else _from_sage(G)
+    labels = None if vertices is None else _vertex_labels(vertices)
+    if isinstance(G, np.ndarray) and G.dtype != object:
+        return _from_array(np.asarray(G), labels)
+    _refuse_lookalikes(G)
+    return _from_scopes(G, labels)
+
+
+def _from_sage(G: Any) -> Instance:
+    if isinstance(G, IncidenceStructure):
+        # Unlike blocks(), these hold indices already, so no point is hashed.
+        blocks = G._blocks
+        sizes = np.fromiter(map(len, blocks), np.int64, len(blocks))
+        flat = np.fromiter(chain.from_iterable(blocks), np.int32, int(sizes.sum()))
+        return Instance(list(G.ground_set()), sizes, flat)
+    if isinstance(G, SimplicialComplex):
+        facets = sorted_labels(tuple(sorted_labels(f)) for f in G.facets() if f.dimension() >= 0)
+        return _from_scopes(facets, sorted_labels(G.vertices()))
+    if G.is_directed():
+        raise TypeError(
+            "the graph is directed, but a symmetric weight cannot see directions; "
+            "use G.to_undirected(), or pass the list of its edges"
+        )
+    graph = _from_scopes(G.edge_iterator(labels=False), sorted_labels(G))
+    ends = np.sort(graph.incidences.reshape(-1, 2), axis=1)
+    return Instance(graph.vertices, graph.sizes, ends[np.lexsort(ends.T[::-1])].ravel())
+
+
+def _refuse_lookalikes(G: Any) -> None:
+    """Refuse the iterables whose items would pass for edges without being them."""
+    if isinstance(G, Matrix):
+        hint = "use Hypergraph(incidence_matrix=G), Graph(G), or G.rows() if the rows are edges"
+    elif isinstance(G, Mapping):
+        hint = "use G.values() if the values are edges, or Graph(G) for adjacency lists"
+    elif isinstance(G, (str, bytes)):
+        hint = "use read_hypergraph(path) to read a file"
+    elif hasattr(G, "nodes"):
+        hint = "use Graph(G), or pass the list of its edges"
+    elif not hasattr(G, "__iter__"):
+        hint = "pass a Hypergraph, a Graph, a SimplicialComplex, a list of edges or an array"
+    else:
+        return
+    raise TypeError(f"cannot read a hypergraph from an object of type {type(G).__name__}; {hint}")
+
+
+def _vertex_labels(vertices: Any) -> Sequence[Hashable]:
+    if isinstance(vertices, Integral):
+        if vertices < 0:
+            raise ValueError(f"vertices={vertices} is negative; give a count or a list of labels")
+        check_instance_size(int(vertices))
+        return range(vertices)
+    if isinstance(vertices, range):
+        check_instance_size(len(vertices))
+        return vertices
+    try:
+        labels = vertices.tolist() if isinstance(vertices, np.ndarray) else in_order(vertices)
+        return list(dict.fromkeys(labels))
+    except TypeError:
+        raise TypeError("vertices must be a count or an iterable of hashable labels") from None
+
+
+def _unknown_vertex(vertex: Any, edge: Any, labels: Sequence[Hashable]) -> ValueError:
+    return ValueError(
+        f"the edge {label_repr(tuple(edge))} has the vertex {label_repr(vertex)}, which is not in "
+        f"vertices=[{abridged(labels)}]; list every vertex there, not only the isolated ones"
+    )
+
+
+def _from_array(array: np.ndarray, labels: Sequence[Hashable] | None) -> Instance:
+    if array.ndim in (1, 2) and len(array) == 0:
+        return Instance(labels or (), [], [])
+    if array.ndim != 2:
+        raise ValueError(
+            f"an array of edges has one row for each edge, but this one has shape {array.shape}; "
+            "reshape it to (edges, arity)"
+        )
+    if array.dtype.kind not in "iuUS":
+        raise TypeError(
+            f"an array of edges holds integers, not {array.dtype}; convert it with astype(int)"
+        )
+    check_instance_size(0, array.size)
+    if array.dtype.kind in "US" or array.size == 0:
+        return _from_scopes(array.tolist(), labels)
+    flat = array.ravel()
+    sizes = np.full(len(array), array.shape[1])
+    least, greatest = int(flat.min()), int(flat.max())
+    if labels is not None:
+        if labels == range(len(labels)) and least >= 0 and greatest < len(labels):
+            return Instance(labels, sizes, flat)
+        return _from_scopes(array.tolist(), labels)
+    if least < 0 or greatest > 4 * flat.size:
+        distinct, numbers = np.unique(flat, return_inverse=True)
+        return Instance(distinct.tolist(), sizes, numbers)
+    present = np.zeros(greatest + 1, dtype=bool)
+    present[flat] = True
+    numbers = np.cumsum(present, dtype=np.int32) - 1
+    return Instance(np.flatnonzero(present).tolist(), sizes, numbers[flat])
+
+
+def _as_scope(edge: Any) -> Sequence:
+    try:
+        return edge.tolist()[:] if isinstance(edge, np.ndarray) else in_order(edge)
+    except TypeError:
+        raise TypeError(
+            f"the edge {edge!r} is not a collection of vertices; "
+            "write the edges as a list of tuples, like [(0, 1, 2), (1, 2, 3)]"
+        ) from None
+
+
+def _from_scopes(edges: Any, labels: Sequence[Hashable] | None) -> Instance:
+    scopes = [e if type(e) in (tuple, list) else _as_scope(e) for e in in_order(edges)]
+    flat = list(chain.from_iterable(scopes))
+    try:
+        if labels is None:
+            labels = list(dict.fromkeys(flat))
+        index = dict(zip(labels, range(len(labels))))
+        numbers = np.fromiter(map(index.__getitem__, flat), np.int32, len(flat))
+    except KeyError as error:
+        (vertex,) = error.args
+        edge = next(scope for scope in scopes if vertex in scope)
+        raise _unknown_vertex(vertex, edge, labels or ()) from None
+    except TypeError:
+        edge = next(scope for scope in scopes if not _is_hashable(tuple(scope)))
+        raise TypeError(
+            f"the edge {edge!r} has a vertex that is not hashable; use tuples instead of lists"
+        ) from None
+    if None in index:
+        raise ValueError(
+            "None is not a vertex; for the edges of a graph, pass the graph itself "
+            "or G.edges(labels=False)"
+        )
+    return Instance(labels, np.fromiter(map(len, scopes), np.int64, len(scopes)), numbers)
+
+
+def _is_hashable(label: Any) -> bool:
+    try:
+        hash(label)
+    except TypeError:
+        return False
+    return True

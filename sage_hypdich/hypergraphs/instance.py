@@ -1,0 +1,111 @@
+r"""
+Indexed instances
+
+An instance is a hypergraph, or an instance of `\#\mathrm{CSP}(g)`, with its vertices numbered
+from 0 and its edges laid end to end in one array.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from sage_hypdich.hypergraphs.connectivity import label_components
+from sage_hypdich.labels import abridged, label_repr
+
+#: The most vertices, and the most incidences, in an instance. Both fit 32-bit indices.
+MAX_VERTICES = 10**8
+MAX_INCIDENCES = 10**9
+
+
+def check_instance_size(vertices: int, incidences: int = 0) -> None:
+    """Refuse an instance that is past the limits, before anything is allocated for it."""
+    for count, limit, noun in [
+        (vertices, MAX_VERTICES, "vertices"),
+        (incidences, MAX_INCIDENCES, "incidences"),
+    ]:
+        if count > limit:
+            raise ValueError(
+                f"{count} {noun} are past the limit of {limit}; "
+                "evaluate the connected components separately and multiply"
+            )
+
+
+class Instance:
+    r"""
+    Labelled vertices, and scopes that may repeat each other or a vertex.
+
+    INPUT:
+
+    - ``vertices`` -- the labels of the vertices `0, 1, \ldots`
+    - ``sizes`` -- the size of each edge
+    - ``incidences`` -- the vertices of the first edge, then those of the second, and so on
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.hypergraphs.instance import Instance
+        sage: G = Instance('abcd', [2, 3], [0, 1, 1, 1, 2])
+        sage: G.scopes()
+        [(0, 1), (1, 1, 2)]
+        sage: G.edge(1)
+        ('b', 'b', 'c')
+        sage: G.components
+        (2, array([0, 0, 0, 1], dtype=int32))
+    """
+
+    def __init__(
+        self,
+        vertices: Sequence[Hashable],
+        sizes: Sequence[int] | np.ndarray,
+        incidences: Sequence[int] | np.ndarray,
+    ) -> None:
+        check_instance_size(len(vertices), len(incidences))
+        self.vertices = vertices
+        self.order = len(vertices)
+        self.sizes = np.asarray(sizes, dtype=np.int64)
+        self.offsets = np.zeros(len(self.sizes) + 1, dtype=np.int64)
+        np.cumsum(self.sizes, out=self.offsets[1:])
+        self.incidences = np.array(incidences, dtype=np.int32)
+
+    @cached_property
+    def _indices(self) -> dict[Hashable, int]:
+        return dict(zip(self.vertices, range(self.order)))
+
+    def index(self, vertex: Hashable) -> int:
+        """Return the number of the vertex labelled ``vertex``."""
+        try:
+            return self._indices[vertex]
+        except (KeyError, TypeError):
+            raise ValueError(
+                f"{label_repr(vertex)} is not a vertex; "
+                f"the vertices are [{abridged(self.vertices)}]"
+            ) from None
+
+    def edge(self, number: int) -> tuple:
+        """Return the labels of the vertices of one edge."""
+        scope = self.incidences[self.offsets[number] : self.offsets[number + 1]]
+        return tuple(self.vertices[v] for v in scope.tolist())
+
+    def scopes(self) -> list[tuple[int, ...]]:
+        """Return the edges as tuples of vertex numbers."""
+        flat, offsets = self.incidences.tolist(), self.offsets.tolist()
+        return [tuple(flat[start:stop]) for start, stop in zip(offsets, offsets[1:])]
+
+    @cached_property
+    def edge_sizes(self) -> list[int]:
+        """The sizes that occur, in increasing order."""
+        return np.flatnonzero(np.bincount(self.sizes)).tolist()
+
+    @cached_property
+    def components(self) -> tuple[int, np.ndarray]:
+        """The number of connected components, and the component of each vertex."""
+        return label_components(self.order, self.offsets, self.incidences)
+
+    def degrees(self, size: int | None = None) -> np.ndarray:
+        """Count the occurrences of each vertex, in all edges or in those of one size."""
+        incidences = self.incidences
+        if size is not None and self.edge_sizes != [size]:
+            incidences = incidences[np.repeat(self.sizes == size, self.sizes)]
+        return np.bincount(incidences, minlength=self.order)

@@ -1,0 +1,132 @@
+r"""
+Ordering and printing of labels
+
+Spins and vertices are arbitrary hashable objects. What is printed about them must not depend
+on the hash seed or on the version of Sage, because papers pin it in doctests.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from numbers import Rational
+from typing import Any
+
+from sage.misc.latex import latex
+from sage.sets.set import Set_object_enumerated
+
+_SETS = (set, frozenset, Set_object_enumerated)
+_LATEX_ESCAPES = {ord(c): "\\" + c for c in "#$%&_{}"} | {
+    ord("\\"): r"\textbackslash{}",
+    ord("^"): r"\textasciicircum{}",
+    ord("~"): r"\textasciitilde{}",
+    ord("<"): r"\textless{}",
+    ord(">"): r"\textgreater{}",
+    ord("|"): r"\textbar{}",
+    ord("\n"): " ",
+}
+
+
+def _sort_key(label: Any) -> tuple:
+    if isinstance(label, Rational):
+        return (0, label)
+    if isinstance(label, str):
+        return (1, label)
+    if isinstance(label, tuple):
+        return (2, [_sort_key(part) for part in label])
+    if isinstance(label, _SETS):
+        return (3, sorted(_sort_key(part) for part in label))
+    text = repr(label)
+    return (4, len(text), text)
+
+
+def sorted_labels(labels: Iterable[Hashable]) -> list:
+    r"""
+    Sort labels of any mixture of types, in the same way in every run.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.labels import sorted_labels
+        sage: sorted_labels({'a', 10, (1, 'b'), 2})
+        [2, 10, 'a', (1, 'b')]
+    """
+    return sorted(labels, key=_sort_key)
+
+
+def in_order(labels: Iterable[Hashable]) -> list:
+    r"""
+    List ``labels`` in their own order, or sorted if they are a set and have none.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.labels import in_order
+        sage: in_order('ba'), in_order({'b', 'a'})
+        (['b', 'a'], ['a', 'b'])
+    """
+    return sorted_labels(labels) if isinstance(labels, _SETS) else list(labels)
+
+
+def label_repr(label: Any) -> str:
+    r"""
+    Return ``repr(label)``, with the members of sets in order.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.labels import label_repr
+        sage: label_repr((frozenset('ba'), 1))
+        "({'a', 'b'}, 1)"
+    """
+    if isinstance(label, _SETS):
+        return "{" + ", ".join(map(label_repr, sorted_labels(label))) + "}"
+    if type(label) is tuple:
+        return "(" + ", ".join(map(label_repr, label)) + (",)" if len(label) == 1 else ")")
+    return repr(label)
+
+
+def label_latex(label: Any) -> str:
+    r"""
+    Typeset a label for math mode. A string is text, never markup.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.labels import label_latex
+        sage: print(label_latex((1, '50% $x$')))
+        (1, \text{50\% \$x\$})
+    """
+    if isinstance(label, str):
+        return r"\text{" + label.translate(_LATEX_ESCAPES) + "}"
+    if isinstance(label, _SETS):
+        return r"\{" + ", ".join(map(label_latex, sorted_labels(label))) + r"\}"
+    if isinstance(label, tuple):
+        return "(" + ", ".join(map(label_latex, label)) + ")"
+    if isinstance(label, int) or hasattr(label, "_latex_"):
+        return str(latex(label))
+    return label_latex(str(label))
+
+
+def abridged(labels: Sequence, most: int = 8, typeset: bool = False) -> str:
+    r"""
+    Join ``labels`` with commas, leaving out the middle if there are more than ``most``.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.labels import abridged
+        sage: abridged(range(100))
+        '0, 1, 2, ..., 99'
+    """
+    show = label_latex if typeset else label_repr
+    if len(labels) <= most:
+        return ", ".join(map(show, labels))
+    return ", ".join([*map(show, labels[:3]), r"\ldots" if typeset else "...", show(labels[-1])])
+
+
+def counted(number: int, noun: str, plural: str | None = None) -> str:
+    r"""
+    Return ``number`` followed by the right form of ``noun``.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.labels import counted
+        sage: counted(1, 'spin'), counted(3, 'vertex', 'vertices')
+        ('1 spin', '3 vertices')
+    """
+    return f"{number} {noun if number == 1 else plural or noun + 's'}"
