@@ -1,0 +1,7 @@
+r"""
+Hypergraphs in files: HIF, hMETIS and edge lists
+"""
+
+from sage_hypdich.hypergraphs.files.formats import read_hypergraph, write_hypergraph
+
+__all__ = ["read_hypergraph", "write_hypergraph"]

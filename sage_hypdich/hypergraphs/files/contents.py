@@ -1,0 +1,165 @@
+r"""
+What the formats share: labels, edges, and an account of what is lost on the way
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+from numbers import Integral
+from typing import Any, Union
+
+import numpy as np
+from sage.combinat.designs.incidence_structures import IncidenceStructure
+
+from sage_hypdich.hypergraphs.instance import Instance
+from sage_hypdich.labels import abridged, counted, label_repr
+
+#: The labels that a file can hold.
+Label = Union[int, str]
+
+
+@dataclass
+class Losses:
+    r"""
+    What was dropped or changed in reading or writing one file, to be told in one warning.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.hypergraphs.files.contents import Losses
+        sage: Losses(weights=True, empty_edges=2).summary()
+        'dropped the weights and 2 empty edges'
+        sage: Losses().summary()
+        ''
+    """
+
+    weights: bool = False
+    directions: bool = False
+    empty_edges: int = 0
+    remarks: list[str] = field(default_factory=list)
+
+    def summary(self) -> str:
+        """Return the text of the warning, which is empty if nothing was lost."""
+        dropped = ["the weights"] * self.weights + ["the directions"] * self.directions
+        if self.empty_edges:
+            dropped.append(counted(self.empty_edges, "empty edge"))
+        if not dropped:
+            return "; ".join(self.remarks)
+        listing = " and ".join(filter(None, [", ".join(dropped[:-1]), dropped[-1]]))
+        return "; ".join([f"dropped {listing}", *self.remarks])
+
+
+def excerpt(value: Any) -> str:
+    r"""
+    Quote a part of a file for an error message, briefly.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.hypergraphs.files.contents import excerpt
+        sage: excerpt('ab' * 1000)
+        "'abababababababababababababababababababababababababababab..."
+    """
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def incidence_structure(vertices: Collection[Label], edges: list[list[Any]]) -> IncidenceStructure:
+    r"""
+    Return the hypergraph with these distinct ``vertices``, sorted, and these ``edges``.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.hypergraphs.files.contents import incidence_structure
+        sage: G = incidence_structure(['a', 10r, 2r], [['a', 2r, 2r]])
+        sage: G.ground_set(), G.blocks()
+        ([2, 10, 'a'], [[2, 2, 'a']])
+    """
+    # This is the order of sorted_labels, at a tenth of the cost.
+    points = [v for kind in (int, str) for v in sorted(v for v in vertices if type(v) is kind)]
+    # Sage's check takes quadratic time, and refuses a scope that repeats a vertex.
+    return IncidenceStructure(points, edges, check=False, copy=False)
+
+
+def is_integer(label: Any) -> bool:
+    r"""
+    Return whether ``label`` is an integer of Python, Sage or NumPy.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.hypergraphs.files.contents import is_integer
+        sage: [is_integer(label) for label in (7, 7r, '7', True)]
+        [True, True, False, False]
+    """
+    return type(label) is int or (isinstance(label, Integral) and not isinstance(label, bool))
+
+
+def plain_labels(vertices: Iterable[Any], losses: Losses) -> list[Label]:
+    r"""
+    Keep the labels that are integers or strings, and turn the others into strings.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.hypergraphs.files.contents import Losses, plain_labels
+        sage: plain_labels([7, '7', (0, 1)], Losses())
+        [7, '7', '(0, 1)']
+    """
+    labels: dict[Label, None] = {}
+    converted = None
+    for vertex in vertices:
+        label: Label
+        if isinstance(vertex, str):
+            label = str(vertex)
+        elif is_integer(vertex):
+            label = int(vertex)
+        else:
+            converted = label = label_repr(vertex)
+        if label in labels:
+            raise ValueError(
+                f"two vertices would both be written as {excerpt(label)}; "
+                "relabel the vertices with integers or strings"
+            )
+        labels[label] = None
+    if converted is not None:
+        losses.remarks.append(
+            f"labels that are not integers became strings, like {excerpt(converted)}"
+        )
+    return list(labels)
+
+
+def spelled_edges(G: Instance, names: Sequence[str], separator: str) -> list[str]:
+    r"""
+    Return one line for each edge that is not empty, given the ``names`` of the vertices.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.hypergraphs.conversion import as_instance
+        sage: from sage_hypdich.hypergraphs.files.contents import spelled_edges
+        sage: spelled_edges(as_instance([(0, 1), (), (1, 2)]), 'abc', ',')
+        ['a,b', 'b,c']
+    """
+    flat = np.array(list(names), dtype=object)[G.incidences].tolist()
+    offsets = G.offsets.tolist()
+    return [separator.join(flat[i:j]) for i, j in zip(offsets, offsets[1:]) if i < j]
+
+
+def refuse_repeated_vertices(G: Instance, format_name: str) -> None:
+    r"""
+    Refuse to write a scope that repeats a vertex in a format whose edges are sets.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.hypergraphs.conversion import as_instance
+        sage: from sage_hypdich.hypergraphs.files.contents import refuse_repeated_vertices
+        sage: refuse_repeated_vertices(as_instance([(1, 2, 1)]), 'HIF')
+        Traceback (most recent call last):
+        ...
+        ValueError: the edge (1, 2, 1) repeats a vertex, but in HIF an edge is a set;
+        write an edge list (.txt), which keeps repeats
+    """
+    pairs = np.sort(np.repeat(np.arange(len(G.sizes)), G.sizes) * G.order + G.incidences)
+    repeats = pairs[1:][pairs[1:] == pairs[:-1]]
+    if len(repeats):
+        raise ValueError(
+            f"the edge ({abridged(G.edge(repeats[0] // G.order))}) repeats a vertex, but in "
+            f"{format_name} an edge is a set; write an edge list (.txt), which keeps repeats"
+        )

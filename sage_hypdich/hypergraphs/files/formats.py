@@ -1,0 +1,200 @@
+r"""
+Reading and writing a file in the format that its name suggests
+"""
+
+from __future__ import annotations
+
+import os
+import re
+import warnings
+from pathlib import Path
+from typing import Any
+
+from sage.combinat.designs.incidence_structures import IncidenceStructure
+from sage.graphs.generic_graph import GenericGraph
+
+from sage_hypdich.hypergraphs.conversion import as_instance
+from sage_hypdich.hypergraphs.files import edge_list, hif, hmetis
+from sage_hypdich.hypergraphs.files.atomic import write_atomically
+from sage_hypdich.hypergraphs.files.contents import Losses, excerpt
+from sage_hypdich.hypergraphs.files.decoding import decode
+
+_EXTENSIONS = {
+    "hif": ("hif", "json"),
+    "hmetis": ("hmetis", "hgr"),
+    "edgelist": ("edgelist", "edges", "txt"),
+    "csv": ("csv",),
+    "tsv": ("tsv",),
+}
+_FORMATS = {extension: name for name, known in _EXTENSIONS.items() for extension in known}
+_SEPARATORS = {"edgelist": " ", "csv": ",", "tsv": "\t"}
+
+
+def read_hypergraph(
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    encoding: str | None = None,
+    header: bool | None = None,
+    separator: str | None = None,
+) -> IncidenceStructure:
+    r"""
+    Read a hypergraph from a HIF file, an hMETIS file or an edge list.
+
+    INPUT:
+
+    - ``path`` -- the name of the file
+    - ``format`` -- (default: from the extension) ``'hif'`` (``.json``, ``.hif``), ``'hmetis'``
+      (``.hgr``), or for an edge list ``'edgelist'`` (``.txt``, ``.edges``), ``'csv'`` or ``'tsv'``
+    - ``encoding`` -- (default: detected) the encoding of a file without a byte-order mark
+    - ``header`` -- whether the first row of an edge list is a header; by default a row that
+      looks like one is an error
+    - ``separator`` -- (default: detected) the characters that separate the vertices in an edge list
+
+    OUTPUT: an ``IncidenceStructure`` whose points are integers and strings, in sorted order
+
+    Isolated vertices and repeated edges are kept. A vertex repeated in one edge counts once in
+    HIF and hMETIS, and stays repeated in an edge list. Weights, directions and empty edges are
+    dropped with one warning. A malformed or ambiguous file raises a ``ValueError``.
+
+    EXAMPLES::
+
+        sage: from pathlib import Path
+        sage: from sage_hypdich import read_hypergraph
+        sage: path = Path(tmp_dir()) / 'routes.csv'
+        sage: _ = path.write_text('Rome,New York,7\nRome,Rome,Oslo  # a scope\n')
+        sage: G = read_hypergraph(path); G
+        Incidence structure with 4 points and 2 blocks
+        sage: G.blocks()
+        [[7, 'New York', 'Rome'], ['Oslo', 'Rome', 'Rome']]
+
+    A likely header is neither skipped nor kept unless you say so::
+
+        sage: _ = path.write_text('u,v,w\n1,2,3\n')
+        sage: read_hypergraph(path)
+        Traceback (most recent call last):
+        ...
+        ValueError: ...routes.csv: line 1, 'u,v,w', looks like a header;
+        pass header=True to skip it, or header=False to keep it
+        sage: read_hypergraph(path, header=True).blocks()
+        [[1, 2, 3]]
+
+    .. SEEALSO:: :func:`write_hypergraph`
+    """
+    path = _file_name(path, "read_hypergraph(path)")
+    format = _format(path, format)
+    _check_options(format, encoding, header, separator)
+    data = Path(path).read_bytes()
+    losses = Losses()
+    try:
+        text, guessed = decode(data, encoding)
+        if not text or text.isspace():
+            raise ValueError("the file is empty; check that it was saved completely")
+        if format in _SEPARATORS:
+            G = edge_list.parse(text, separator, header, tabular=format == "tsv")
+        else:
+            G = (hif if format == "hif" else hmetis).parse(text, losses)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+    if guessed and (name := next((v for v in G.ground_set() if not str(v).isascii()), None)):
+        losses.remarks.append(
+            f"read as Windows-1252, giving names like {excerpt(name)}; "
+            "pass encoding='cp1252' to confirm that, or name another encoding"
+        )
+    _warn(path, losses)
+    return G
+
+
+def write_hypergraph(G: Any, path: str | os.PathLike[str], format: str | None = None) -> None:
+    r"""
+    Write a hypergraph to a HIF file, an hMETIS file or an edge list.
+
+    INPUT:
+
+    - ``G`` -- an incidence structure, a graph, a simplicial complex (its facets), an iterable
+      of scopes, or a two-dimensional integer array
+    - ``path`` -- the name of the file; if writing fails, an old file stays whole
+    - ``format`` -- (default: from the extension) as for :func:`read_hypergraph`
+
+    An edge list cannot hold an isolated vertex, and the other formats cannot hold an edge that
+    repeats a vertex. Both raise a ``ValueError``. Labels that a format cannot hold are replaced,
+    with a warning.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich import read_hypergraph, write_hypergraph
+        sage: fano = designs.projective_plane(2)
+        sage: path = tmp_filename(ext='.json')
+        sage: write_hypergraph(fano, path)
+        sage: read_hypergraph(path) == fano
+        True
+
+    A format that would change the partition function is refused::
+
+        sage: write_hypergraph(Hypergraph(4, [[0, 1, 2]]), path, format='edgelist')
+        Traceback (most recent call last):
+        ...
+        ValueError: an edge list cannot hold the isolated vertices [3];
+        write HIF (.json), or pass only the list of edges
+    """
+    path = _file_name(path, "write_hypergraph(G, path)")
+    format = _format(path, format)
+    instance = as_instance(G)
+    losses = Losses()
+    if isinstance(G, GenericGraph):
+        losses.weights = any(label not in (None, 1) for label in G.edge_labels())
+    if format in _SEPARATORS:
+        text = edge_list.render(instance, losses, _SEPARATORS[format])
+    else:
+        text = (hif if format == "hif" else hmetis).render(instance, losses)
+    # Warn first: where warnings are errors, the old file must stay.
+    _warn(path, losses)
+    write_atomically(path, text.encode())
+
+
+def _file_name(path: Any, usage: str) -> str:
+    if not isinstance(path, (str, bytes, os.PathLike)):
+        raise TypeError(
+            f"the path is of type {type(path).__name__}; give a string or a Path, as in {usage}"
+        )
+    return os.path.expanduser(os.fsdecode(path))
+
+
+def _format(path: str, format: Any) -> str:
+    if format is None:
+        # Notepad saves graph.hgr as graph.hgr.txt.
+        extensions = [suffix[1:] for suffix in Path(path.lower()).suffixes[-2:]]
+        if extensions[-1:] == ["txt"] and extensions[0] in _FORMATS:
+            return _FORMATS[extensions[0]]
+        key = extensions[-1] if extensions else None
+        problem = f"the extension of {path!r} does not tell its format"
+    else:
+        key = format.lower().lstrip(".") if isinstance(format, str) else None
+        problem = f"format={format!r} is unknown"
+    if key not in _FORMATS:
+        raise ValueError(f"{problem}; pass format='hif', 'hmetis', 'edgelist', 'csv' or 'tsv'")
+    return _FORMATS[key]
+
+
+def _check_options(format: str, encoding: Any, header: Any, separator: Any) -> None:
+    if encoding is not None and not isinstance(encoding, str):
+        raise TypeError(f"encoding={encoding!r} is not a name; use one like 'utf-8' or 'cp1251'")
+    if header is not None and not isinstance(header, bool):
+        raise TypeError(f"header={header!r} is not a Boolean; pass True to skip the first row")
+    if separator is not None and not (
+        isinstance(separator, str) and re.fullmatch(r"[^\w\n\r\0#\"']+", separator)
+    ):
+        raise ValueError(
+            f"separator={separator!r} cannot separate vertices; "
+            "give spaces, tabs or punctuation other than # and quotes, like ';'"
+        )
+    if format not in _SEPARATORS and (header is not None or separator is not None):
+        raise ValueError(
+            f"header= and separator= are for edge lists, not for the format {format!r}; "
+            "drop them, or pass format='edgelist'"
+        )
+
+
+def _warn(path: str, losses: Losses) -> None:
+    if summary := losses.summary():
+        warnings.warn(f"{path}: {summary}", stacklevel=3)

@@ -1,0 +1,205 @@
+r"""
+HIF, the Hypergraph Interchange Format of XGI and HyperNetX
+"""
+
+from __future__ import annotations
+
+import json
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from sage.combinat.designs.incidence_structures import IncidenceStructure
+
+from sage_hypdich.hypergraphs.files.contents import (
+    Label,
+    Losses,
+    excerpt,
+    incidence_structure,
+    plain_labels,
+    refuse_repeated_vertices,
+)
+from sage_hypdich.hypergraphs.instance import Instance
+
+#: The deepest nesting of arrays and objects. The JSON parser recurses on the C stack.
+MAX_DEPTH = 100
+
+# For each kind of record, its required and its optional fields.
+_RECORDS = {
+    "incidences": (("edge", "node"), ("weight", "direction", "attrs")),
+    "nodes": (("node",), ("weight", "attrs")),
+    "edges": (("edge",), ("weight", "attrs")),
+}
+_TYPES = {
+    "metadata": ((dict,), "an object"),
+    "attrs": ((dict,), "an object"),
+    "weight": ((int, float), "a number"),
+    **dict.fromkeys(_RECORDS, ((list,), "an array")),
+    **dict.fromkeys(("node", "edge"), ((int, str), "a string or an integer")),
+}
+_CHOICES = {"network-type": ("undirected", "directed", "asc"), "direction": ("head", "tail")}
+
+
+def parse(text: str, losses: Losses) -> IncidenceStructure:
+    r"""
+    Read a HIF document, which must follow the schema.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.hypergraphs.files import contents, hif
+        sage: text = '{"nodes": [{"node": "a"}], "incidences": [{"edge": 0, "node": 7}]}'
+        sage: G = hif.parse(text, contents.Losses())
+        sage: G.ground_set(), G.blocks()
+        ([7, 'a'], [[7]])
+    """
+    document = _load(text)
+    _check_object(
+        document, "the document", ("incidences",), ("network-type", "metadata", *_RECORDS)
+    )
+    losses.directions = document.get("network-type") == "directed"
+    nodes, edges, incidences = (
+        _records(document, kind, losses) for kind in ("nodes", "edges", "incidences")
+    )
+    members: dict[Label, dict[Label, None]] = defaultdict(dict)
+    for record in incidences:
+        members[record["edge"]][record["node"]] = None
+    losses.empty_edges = len({record["edge"] for record in edges} - members.keys())
+    vertices = {record["node"] for record in chain(nodes, incidences)}
+    return incidence_structure(vertices, list(map(list, members.values())))
+
+
+def _load(text: str) -> Any:
+    if _depth(text) > MAX_DEPTH:
+        raise ValueError(
+            f"the JSON is nested past the limit of {MAX_DEPTH} levels; "
+            "flatten or remove the 'metadata' and 'attrs' fields"
+        )
+    try:
+        return json.loads(text, object_pairs_hook=_unambiguous_object)
+    except json.JSONDecodeError as error:
+        raise ValueError(
+            f"line {error.lineno}, column {error.colno} is not valid JSON; the file may be cut "
+            "short or mistyped there, and if it is not HIF, pass format="
+        ) from None
+
+
+def _depth(text: str) -> int:
+    """Return the deepest nesting of brackets outside strings, without recursion."""
+    data = text.encode("ascii", "replace").replace(b"\\\\", b"").replace(b'\\"', b"")
+    others = bytes(set(range(256)).difference(b'"[]{}'))
+    marks = np.frombuffer(data.translate(bytes.maketrans(b"{}", b"[]"), others), np.uint8)
+    quotes = marks == ord('"')
+    brackets = marks[~(quotes | np.logical_xor.accumulate(quotes))]
+    return int(np.cumsum(np.where(brackets == ord("["), 1, -1)).max(initial=0))
+
+
+def _unambiguous_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        ((name, _),) = Counter(name for name, _ in pairs).most_common(1)
+        raise ValueError(
+            f"the field {excerpt(name)} occurs twice in the object {excerpt(fields)}; keep one"
+        )
+    return fields
+
+
+def _records(document: dict[str, Any], kind: str, losses: Losses) -> list[dict[str, Any]]:
+    """Check the records of one kind, and note their weights and directions."""
+    required, optional = _RECORDS[kind]
+    records = document.get(kind, [])
+    first, last, count = required[0], required[-1], len(required)
+    for number, record in enumerate(records):
+        # Most records hold nothing but labels, and there are millions of them.
+        if (
+            type(record) is dict
+            and len(record) == count
+            and type(record.get(first)) in (int, str)
+            and type(record.get(last)) in (int, str)
+        ):
+            continue
+        _check_object(record, f"{kind}[{number}]", required, optional)
+        # XGI keeps weights among the attributes.
+        if record.get("weight", 1) != 1 or record.get("attrs", {}).get("weight", 1) != 1:
+            losses.weights = True
+        if "direction" in record:
+            losses.directions = True
+    return records
+
+
+def _check_object(
+    record: Any, place: str, required: tuple[str, ...], optional: tuple[str, ...]
+) -> None:
+    if type(record) is not dict:
+        raise ValueError(
+            f"{place} is {excerpt(record)}; make it an object with the field {required[0]!r}"
+        )
+    for name in required:
+        if name not in record:
+            raise ValueError(f"{place} lacks the field {name!r}, which HIF requires; add it")
+    for name, value in record.items():
+        if name not in required and name not in optional:
+            home = "attrs" if "attrs" in optional else "metadata"
+            raise ValueError(
+                f"{place} has the field {excerpt(name)}, which is not in HIF; "
+                f"remove it, or move it into {home!r}"
+            )
+        if name in _CHOICES:
+            if value in _CHOICES[name]:
+                continue
+            expected = " or ".join(map(repr, _CHOICES[name]))
+        else:
+            types, expected = _TYPES[name]
+            if type(value) in types:
+                continue
+            # The schema counts 7.0 as an integer. From 2^53 on, a float has lost digits.
+            if int in types and type(value) is float and value.is_integer() and abs(value) < 2**53:
+                record[name] = int(value)
+                continue
+        raise ValueError(f"the field {name!r} of {place} is {excerpt(value)}; make it {expected}")
+
+
+def render(G: Instance, losses: Losses) -> str:
+    r"""
+    Return a HIF document, with one record on each line and the edges numbered from 0.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.hypergraphs.conversion import as_instance
+        sage: from sage_hypdich.hypergraphs.files import contents, hif
+        sage: print(hif.render(as_instance([(7, 'a')]), contents.Losses()))
+        {
+          "network-type": "undirected",
+          "nodes": [
+            {"node": 7},
+            {"node": "a"}
+          ],
+          "edges": [
+            {"edge": 0}
+          ],
+          "incidences": [
+            {"edge": 0, "node": 7},
+            {"edge": 0, "node": "a"}
+          ]
+        }
+    """
+    refuse_repeated_vertices(G, "HIF")
+    names = [str(v) if type(v) is int else json.dumps(v) for v in plain_labels(G.vertices, losses)]
+    edges = range(len(G.sizes))
+    incidences = zip(
+        np.repeat(np.arange(len(edges)), G.sizes).tolist(),
+        np.array(names, dtype=object)[G.incidences].tolist(),
+    )
+    fields = [
+        '"network-type": "undirected"',
+        _array("nodes", (f'{{"node": {name}}}' for name in names)),
+        _array("edges", (f'{{"edge": {edge}}}' for edge in edges)),
+        _array("incidences", (f'{{"edge": {edge}, "node": {name}}}' for edge, name in incidences)),
+    ]
+    return "{\n  " + ",\n  ".join(fields) + "\n}\n"
+
+
+def _array(name: str, records: Iterable[str]) -> str:
+    lines = ",\n    ".join(records)
+    return f'"{name}": [\n    {lines}\n  ]' if lines else f'"{name}": []'

@@ -1,0 +1,164 @@
+r"""
+Splitting the lines of an edge list into fields
+
+Comments are removed and quoted names are set aside first, so that what is left can be split
+by the methods of ``str``.
+"""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from sage_hypdich.hypergraphs.files.contents import excerpt
+
+_QUOTED = "|".join(rf"{q}[^{q}\n]*(?:{q}{q}[^{q}\n]*)*{q}" for q in "\"'")
+_GAP = re.compile(r"[\s,;]+")
+_MARK = re.compile(r"[,;\t]")
+_ONLY_INTEGERS = re.compile(r"[-0-9\s,;]*")
+_INNER_BLANK = re.compile(r"[^\s,;][^\S\n]+[^\s,;]")
+
+#: A first line by which Excel declares the separator.
+DECLARATION = re.compile(r'"?sep=([^\w\n#"\'])"?[,;\t]*$', re.MULTILINE)
+
+
+class Rows:
+    r"""
+    The lines of an edge list that hold anything, split into fields.
+
+    INPUT:
+
+    - ``text`` -- the decoded file
+    - ``separator`` -- the characters that separate fields, or ``None`` to detect them
+    - ``header`` -- whether to set the first row aside, as the attribute ``header``
+    - ``tabular`` -- whether tabs, if there are any, are the only separator
+
+    The attribute ``fields`` has a list for each row, and ``numbers`` has its line number. A quoted
+    field is a stand-in, which the dictionary ``quoted`` maps to the name.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.hypergraphs.files.rows import Rows
+        sage: rows = Rows('# cities\nNew York; Rome;\n\nOslo;"a;b"\n')
+        sage: rows.numbers
+        [2, 4]
+        sage: [[rows.quoted.get(field, field) for field in row] for row in rows.fields]
+        [['New York', 'Rome'], ['Oslo', 'a;b']]
+    """
+
+    def __init__(
+        self, text: str, separator: str | None = None, header: bool = False, tabular: bool = False
+    ) -> None:
+        declaration = DECLARATION.match(text)
+        if declaration:
+            separator, text = separator or declaration[1], text[declaration.end() :]
+        self._text = text
+        self.quoted: dict[str, str] = {}
+        padding = " \t" + (separator or ",;")
+        whole = self._masked(padding).split("\n")
+        lines = [line.strip().strip(padding).strip() for line in whole]
+        self.numbers = [number for number, line in enumerate(lines, 1) if line]
+        lines = list(filter(None, lines))
+        # Tables with row labels leave the corner empty.
+        indented = [whole[number - 1][0] in padding.replace(" ", "") for number in self.numbers[:2]]
+        self.empty_corner = indented == [True, False]
+        self.header: list[Any] = []
+        if header and lines:
+            self.header = [self.quoted.get(name, name) for name in _GAP.split(lines.pop(0))]
+            self.header_number = self.numbers.pop(0)
+        if tabular and not separator and any("\t" in line for line in lines):
+            separator = "\t"
+        self.fields = self._split(lines, separator) if separator else self._detect(lines)
+
+    def error(self, row: int, problem: str) -> ValueError:
+        """Return an error that quotes the line of a row and goes on with ``problem``."""
+        return self._line_error(self.numbers[row], problem)
+
+    def _line_error(self, number: int, problem: str) -> ValueError:
+        line = self._text.split("\n", number)[number - 1].strip()
+        return ValueError(f"line {number}, {excerpt(line)}, {problem}")
+
+    def _masked(self, padding: str) -> str:
+        """Return the text without comments, and with stand-ins for the quoted names."""
+        text = self._text
+        if not any(character in text for character in "#\"'"):
+            return text
+        stand_ins: dict[str, str] = {}
+
+        def mask(match: re.Match[str]) -> str:
+            found = match[0]
+            if found[0] == "#":
+                before = text[text.rfind("\n", 0, match.start()) + 1 : match.start()]
+                if before.strip().strip(padding) and not _is_comment(before, found):
+                    raise self._line_error(
+                        text.count("\n", 0, match.start()) + 1,
+                        "has a # that may be part of a name; quote the name, "
+                        "or put spaces around the # to start a comment",
+                    )
+                return ""
+            name = found[1:-1].replace(2 * found[0], found[0])
+            # Decoded text has no NUL, so no field can be mistaken for a stand-in.
+            return stand_ins.setdefault(name, f"\0{len(stand_ins)}\0")
+
+        masked = re.sub(rf"#.*|(?<![^\s{re.escape(padding)}])(?:{_QUOTED})", mask, text)
+        self.quoted = {stand_in: name for name, stand_in in stand_ins.items()}
+        return masked
+
+    def _split(self, lines: list[str], separator: str) -> list[list[str]]:
+        """Split at the characters of ``separator``. Runs of blanks count once."""
+        if separator == " ":
+            return [line.split() for line in lines]
+        marks = separator.replace(" ", "").replace("\t", "")
+        mark = marks[:1] or "\t"
+        table = str.maketrans(dict.fromkeys(separator.replace(" ", ""), mark))
+        if len(separator) > 1:
+            lines = [line.translate(table) for line in lines]
+        rows = [list(map(str.strip, line.split(mark))) for line in lines]
+        for number, row in enumerate(rows):
+            if "" in row:
+                if mark != "\t":
+                    raise self.error(number, "has an empty field; fill it in or remove it")
+                rows[number] = list(filter(None, row))
+        return [" ".join(row).split() for row in rows] if " " in separator else rows
+
+    def _detect(self, lines: list[str]) -> list[list[str]]:
+        """Split at the separator that the lines agree on."""
+        body = "\n".join(lines)
+        marks = [mark for mark in ",;\t" if mark in body]
+        if not marks or (marks == ["\t"] and " " not in body):
+            return self._split(lines, " ")
+        if len(marks) == 1 and not _INNER_BLANK.search(body):
+            return self._split(lines, marks[0])
+        # Spaces beside tabs are part of names only in a full table, as spreadsheets save it.
+        table = len(lines) > 1 and len({line.count("\t") for line in self._data_lines()}) == 1
+        mark = marks[0]
+        for number, line in enumerate(lines):
+            used = set(map(_separator_in, _GAP.findall(line)))
+            if _ONLY_INTEGERS.fullmatch(line) and (len(used) == 1 or used == {" ", "\t"}):
+                lines[number] = re.sub(r"\s*[,;]\s*|\s+", mark, line)
+            elif not (used <= {mark} or (used == {mark, " "} and (mark != "\t" or table))):
+                choices = " or ".join(f"separator={c!r}" for c in sorted(used | {mark}))
+                raise self.error(
+                    number,
+                    f"can be split in more than one way; pass {choices}, "
+                    "or several such characters in one string to split at each",
+                )
+        return self._split(lines, mark)
+
+    def _data_lines(self) -> list[str]:
+        lines = self._text.split("\n")
+        return [lines[number - 1] for number in self.numbers]
+
+
+def _separator_in(gap: str) -> str:
+    return next((mark for mark in ",;\t" if mark in gap), " ")
+
+
+def _is_comment(before: str, rest: str) -> bool:
+    """Tell a comment after some fields from a name like ``C#`` or ``Room #5`` in a table."""
+    spaced = not rest[1:2].strip("# \t")
+    if not spaced and _MARK.search(rest):
+        return False
+    if _ONLY_INTEGERS.fullmatch(before):
+        return True
+    return before[-1].isspace() and (spaced or not _MARK.search(before))

@@ -1,0 +1,472 @@
+"""Reading and writing HIF, hMETIS and edge lists."""
+
+import codecs
+import errno
+import gzip
+import json
+import os
+import random
+import stat
+import warnings
+from collections import Counter
+
+import numpy as np
+import pytest
+from sage.all import QQ, ZZ, Graph, Hypergraph, SimplicialComplex, designs, graphs
+
+from sage_hypdich import read_hypergraph, write_hypergraph
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+
+def scopes(edges):
+    """Forget the order of the edges and of their vertices, but not how often they occur."""
+    return Counter(frozenset(Counter(edge).items()) for edge in edges)
+
+
+def hif(*incidences, **fields):
+    return json.dumps({"incidences": [{"edge": e, "node": v} for e, v in incidences], **fields})
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(name, content, **options):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_hypergraph(path, **options)
+
+    return read
+
+
+@pytest.fixture
+def round_trip(tmp_path):
+    def round_trip(G, extension):
+        write_hypergraph(G, tmp_path / f"g.{extension}")
+        return read_hypergraph(tmp_path / f"g.{extension}")
+
+    return round_trip
+
+
+def only_warning(function, *args, **options):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        result = function(*args, **options)
+    (warning,) = caught
+    assert warning.filename == __file__
+    return result, str(warning.message)
+
+
+# Edge lists
+
+
+@pytest.mark.parametrize(
+    "text, edges",
+    [
+        ("1 2 3\n3  4", [[1, 2, 3], [3, 4]]),
+        ("1 2\n3,4\n5; 6\n7\t8 9\n", [[1, 2], [3, 4], [5, 6], [7, 8, 9]]),
+        ("1,2,,\n,,,\n\n3,4,5,\n", [[1, 2], [3, 4, 5]]),
+        ("1 2 3;\n3 4 5;\n", [[1, 2, 3], [3, 4, 5]]),
+        (",1,2\n,2,3\n", [[1, 2], [2, 3]]),
+        ("a\t\tb\nb\tc\t\n", [["a", "b"], ["b", "c"]]),
+        ("a,\tb\nb, c\n", [["a", "b"], ["b", "c"]]),
+        ("a\xa0b\n", [["a", "b"]]),
+        ("1 1 2\n1 1 2\n", [[1, 1, 2], [1, 1, 2]]),
+        ('7 "7" -7 0\n', [[7, "7", -7, 0]]),
+        ("007 008 1_0 1e3\n007 +9\n", [["007", "008", "1_0", "1e3"], ["007", "+9"]]),
+        ('"a" a\n', [["a", "a"]]),
+        ("# it's, a; note\n1 2 # one\n2 3#two\n", [[1, 2], [2, 3]]),
+        ("a b #note\nb c # more, notes\n", [["a", "b"], ["b", "c"]]),
+        ('"a b" "c,d" "#" "say ""e"""\n', [["a b", "c,d", "#", 'say "e"']]),
+        ("'a b', O'Neil, 5\"\n", [["a b", "O'Neil", '5"']]),
+        ("New York,Rome\nRome,Oslo\n", [["New York", "Rome"], ["Rome", "Oslo"]]),
+        ("New York\tRome\nRome\t\n", [["New York", "Rome"], ["Rome"]]),
+        ("sep=;\nDoe, J;Roe\n", [["Doe, J", "Roe"]]),
+        ("1 2 3\n3 4\na b\n", [[1, 2, 3], [3, 4], ["a", "b"]]),
+        ("v1 v2\nv3 v4\n", [["v1", "v2"], ["v3", "v4"]]),
+        ("2 3\n1 2\n1 3\n", [[2, 3], [1, 2], [1, 3]]),
+        ("__import__('os') 1+1\n", [["__import__('os')", "1+1"]]),
+        ("# nothing\n", []),
+    ],
+)
+def test_edge_list(read, text, edges):
+    assert scopes(read("g.txt", text)) == scopes(edges)
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        ("a b c\n1 2 3\n", "line 1.*header=True"),
+        ('# note\n"V1","V2"\n1,2\n', "line 2.*header=True"),
+        ("source,target\nann,bob\n", "line 1.*header=True"),
+        ("Node 1,Node 2\nann,bob\n", "line 1.*header=True"),
+        (",0,1\n0,5,6\n", "line 1.*header=True"),
+        ("2 5\n1 2 3\n3 4 5\n", "line 1.*header=True"),
+        ("1,2\n2,3\nTotal,2\n", "line 3.*note"),
+        ("a b\nc,d\n", "line 1.*separator="),
+        ("1,5;2,5\n", "line 1.*separator="),
+        ("a b\tc\nc\td\te\n", "line 1.*separator="),
+        ("1,2\n1,,3\n", "line 2.*empty field"),
+        ('1 2\n1 ""\n', "line 2.*empty name"),
+        ('a b\nc "d e\n', "line 2.*quote"),
+        ('"a"b c\n', "line 1.*quote"),
+        ("1 2 0.5\n", "line 1.*weight"),
+        ("1,2,3\n1,2,NA\n", "line 2.*missing"),
+        ("[1, 2]\n[2, 3]\n", "line 1.*brackets"),
+        ("1 2 {}\n", "line 1.*brackets"),
+        ("e1: a b\n", "line 1.*punctuation"),
+        ("1|2|3\n", "line 1.*punctuation"),
+        ("1 2\n% note\n", "line 2.*punctuation"),
+        ("7 8\n007 9\n", "line 2.*'007'.*'7'"),
+        ("C#,D\n", "line 1.*# that may be"),
+        ("Hall,Room #5\n", "line 1.*# that may be"),
+        ("1,#N/A,3\n", "line 1.*# that may be"),
+        pytest.param("9" * 10**5, "line 1.*1000 digits", id="long integer"),
+    ],
+)
+def test_doubtful_edge_list(read, text, message):
+    with pytest.raises(ValueError, match=r"g\.txt: " + message) as error:
+        read("g.txt", text)
+    assert len(str(error.value).partition("g.txt")[2]) < 250
+
+
+@pytest.mark.parametrize(
+    "text, options, edges",
+    [
+        ("a b\n1 2\n", {"header": True}, [[1, 2]]),
+        ("a b\n1 2\n", {"header": False}, [["a", "b"], [1, 2]]),
+        ("# no header\na b\n1 2\n", {}, [["a", "b"], [1, 2]]),
+        ("Some data, new\n1 2\n", {"header": True}, [[1, 2]]),
+        ("a b\nc,d\n", {"separator": ","}, [["a b"], ["c", "d"]]),
+        ("a b\nc, d;e\n", {"separator": " ,;"}, [["a", "b"], ["c", "d", "e"]]),
+        ("a,b c\n", {"separator": " "}, [["a,b", "c"]]),
+        ('1|"a|b"|3\n', {"separator": "|"}, [[1, "a|b", 3]]),
+        ("Doe, J\tRoe\nA B\n", {"format": "tsv"}, [["Doe, J", "Roe"], ["A B"]]),
+    ],
+)
+def test_ways_out(read, text, options, edges):
+    assert scopes(read("g.txt", text, **options)) == scopes(edges)
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        ("u,v,weight\n1,2,5\n", "column 'weight'"),
+        ("edge,node\n1,2\n", "column 'edge'"),
+        (",0,1\n0,5,6\n", "column without a name"),
+        ("u,v\n1,2\nu,v\n3,4\n", "line 3.*repeats the header"),
+        ("Title\nu,v\n1,2\n", "line 2.*heading"),
+    ],
+)
+def test_skipping_the_header_is_not_enough(read, text, message):
+    with pytest.raises(ValueError, match=message):
+        read("g.csv", text, header=True)
+
+
+# hMETIS
+
+
+def test_hmetis_keeps_numbers_and_repeated_edges(read):
+    G = read("g.hgr", "% note\n3 6\n\n5 2 2 % set\n2 5\n3,\n")
+    assert G.ground_set() == [1, 2, 3, 4, 5, 6]
+    assert G.blocks() == [[2, 5], [2, 5], [3]]
+
+
+@pytest.mark.parametrize(
+    "text, dropped",
+    [
+        ("1 2 1\n9 1 2\n", "the weights"),
+        ("1 2 10\n1 2\n1\n2.5\n", "the weights"),
+        ("2 2 11\n9 1 2\n9\n4\n4\n", "the weights and 1 empty edge"),
+    ],
+)
+def test_hmetis_weights(read, text, dropped):
+    G, message = only_warning(read, "g.hgr", text)
+    assert G.blocks() == [[1, 2]]
+    assert message.endswith(f"dropped {dropped}")
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        ("% note\n", "only comments"),
+        ("edges vertices\n", "line 1.*not a header"),
+        ("1 2 3\n1 2\n", "line 1.*weight code 3"),
+        (f"1 {10**12}\n1 2\n", "line 1.*past the limit"),
+        (f"{10**12} 2\n1 2\n", "line 1.*ends after 1 more line"),
+        ("1 2 10\n1 2\n1\n", "2 vertex weights, but the file ends"),
+        ("1 2\n1 2\n\n1\n", "goes on at line 4"),
+        ("1 2\n0 1\n", "line 2 has the vertex 0"),
+        ("1 2\n1 3\n", "line 2 has the vertex 3"),
+        ("1 20\n1 1_0\n", "line 2.*not an edge"),
+        ("1 2 1\nx 1 2\n", "line 2.*weight"),
+        ("1 1 10\n1\n1 1\n", "line 3.*one weight"),
+    ],
+)
+def test_malformed_hmetis(read, text, message):
+    with pytest.raises(ValueError, match=message):
+        read("g.hgr", text)
+
+
+# HIF
+
+
+def test_hif_edges_are_sets_of_typed_labels(read):
+    text = hif((0, 7), ("0", 7), (0, "7"), (0, 7.0), (1, 7), nodes=[{"node": "z"}] * 2)
+    G = read("g.json", text)
+    assert G.ground_set() == [7, "7", "z"]
+    assert G.blocks() == [[7], [7], [7, "7"]]
+
+
+def test_hif_losses_make_one_warning(read):
+    incidences = [{"edge": 0, "node": 1, "direction": end} for end in ("head", "tail")]
+    edges = [{"edge": edge, "attrs": {"weight": 2}} for edge in range(3)]
+    G, message = only_warning(read, "g.json", hif(incidences=incidences, edges=edges))
+    assert G.blocks() == [[1]]
+    assert message.endswith("dropped the weights, the directions and 2 empty edges")
+
+
+def test_unit_weights_and_attributes_are_no_loss(read):
+    nodes = [{"node": 1, "weight": 1.0, "attrs": {"name": '\\"' + "[" * 500 + "\\"}}]
+    assert read("g.json", hif((0, 1), nodes=nodes)).blocks() == [[1]]
+    assert read("g.hgr", "1 1 11\n1 1\n1\n").blocks() == [[1]]
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        ("[]", "the document is"),
+        ("{}", "lacks the field 'incidences'"),
+        (hif(extra=1), "'extra'.*'metadata'"),
+        (hif(metadata=[]), "'metadata'.*an object"),
+        (hif(nodes={}), "'nodes'.*an array"),
+        (hif(**{"network-type": []}), "'network-type'.*'asc'"),
+        (hif((0, 1), (0, True)), r"'node' of incidences\[1\]"),
+        (hif((0, 1.5)), r"'node' of incidences\[0\]"),
+        (hif((0, 1e300)), r"'node' of incidences\[0\]"),
+        (hif(([], 1)), r"'edge' of incidences\[0\]"),
+        (hif(incidences=[[0, 1]]), r"incidences\[0\] is"),
+        (hif(edges=[{}]), r"edges\[0\] lacks"),
+        (hif(nodes=[{"node": 1, "weight": "2"}]), "'weight'.*a number"),
+        (hif(nodes=[{"node": 1, "direction": "head"}]), "'direction'.*'attrs'"),
+        ('{"incidences": [{"edge": 0, "node": 1, "node": 2}]}', "'node' occurs twice"),
+        ('{\n"incidences": [', "line 2.*cut short"),
+        pytest.param("[" * 10**6, "nested past the limit", id="nesting"),
+    ],
+)
+def test_malformed_hif(read, text, message):
+    with pytest.raises(ValueError, match=message):
+        read("g.json", text)
+
+
+# Text
+
+SAMPLES = {
+    "G.CSV": "# note\nZoë,b\nb,c\n",
+    "G.JSON": hif((0, "Zoë"), (0, "b"), (1, "b"), (1, "c")).replace("\\u00eb", "ë") + "\n",
+    "G.HGR": "% Zoë\n2 3\n1 2\n2 3\n",
+}
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+@pytest.mark.parametrize("line_end", ["\r\n", "\r", "\n\n"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+def test_files_as_people_save_them(read, name, line_end, encoding):
+    saved = SAMPLES[name].replace("\n", line_end).encode(encoding)
+    assert read(name, saved).blocks() == read(name, SAMPLES[name]).blocks()
+
+
+def test_code_pages(read):
+    G, message = only_warning(read, "g.txt", "Zoë €\n".encode("cp1252"))
+    assert G.blocks() == [["Zoë", "€"]]
+    assert "encoding=" in message
+    assert read("g.txt", "Юг Ян\n".encode("cp1251"), encoding="cp1251").blocks() == [["Юг", "Ян"]]
+    assert read("g.txt", "# Zoë\n1 2\n".encode("cp1252")).blocks() == [[1, 2]]
+
+
+def test_joined_files(read):
+    assert read("g.txt", 2 * (codecs.BOM_UTF8 + b"1 2\r\n") + b"\x1a").blocks() == [[1, 2]] * 2
+
+
+@pytest.mark.parametrize(
+    "data, message",
+    [
+        (b" \n", "empty"),
+        (gzip.compress(b"1 2\n", mtime=0), "unpack"),
+        (b"1 2\n3 4\n" + bytes(100), "line 3.*control character"),
+        ("é a\n".encode() + "é b\n".encode("cp1252"), "line 2.*encoding="),
+        ("1 2\n3 4".encode("utf-16")[:-1], "line 2.*utf-16"),
+    ],
+)
+def test_not_text(read, data, message):
+    with pytest.raises(ValueError, match=message):
+        read("g.txt", data)
+
+
+@pytest.mark.parametrize(
+    "name, options, error, message",
+    [
+        ("g.dat", {}, ValueError, "format="),
+        ("g", {}, ValueError, "format="),
+        ("g.txt", {"format": "xml"}, ValueError, "'xml' is unknown"),
+        ("g.txt", {"encoding": "runes"}, ValueError, "'runes' is unknown"),
+        ("g.txt", {"header": 0}, TypeError, "Boolean"),
+        ("g.txt", {"separator": ""}, ValueError, "cannot separate"),
+        ("g.hgr", {"header": True}, ValueError, "for edge lists"),
+    ],
+)
+def test_bad_options(read, name, options, error, message):
+    with pytest.raises(error, match=message):
+        read(name, "1 2\n", **options)
+
+
+def test_format_and_extension(read):
+    assert read("g.hgr.txt", "1 2\n2\n").blocks() == [[2]]
+    assert read("g.json", "1 2\n2\n", format="hMETIS").blocks() == [[2]]
+    with pytest.raises(TypeError, match=r"write_hypergraph\(G, path\)"):
+        write_hypergraph("g.txt", [(1, 2)])
+
+
+# Round trips
+
+AWKWARD = [
+    *(0, 7, -7, 10**30, "7", "007", "+7", "1.5", "NA", "a", "v1", "source", "weight", "a b"),
+    *(" a", "a,b", "a;b", "a\tb", "#", "%", '"', "'", '""', "\\", "é", "[1", "e:", "sep=;"),
+    *("\ufeff", "\u2028", "\xa0", "# no header"),
+]
+
+
+@pytest.mark.parametrize("extension", ["txt", "csv", "tsv", "json"])
+def test_labels_and_scopes_survive(round_trip, extension):
+    rng = random.Random(extension)
+    for _ in range(300):
+        pool = rng.choice([AWKWARD, rng.sample(AWKWARD, 4), range(6), [*range(6), "v1"]])
+        choose = rng.sample if extension == "json" else rng.choices
+        edges = [choose(pool, k=rng.randint(1, 4)) for _ in range(rng.randrange(6))]
+        assert scopes(round_trip(edges, extension)) == scopes(edges)
+
+
+@pytest.mark.parametrize("extension", ["json", "hgr"])
+def test_isolated_vertices_and_repeated_edges_survive(round_trip, extension):
+    G = Hypergraph([3, 1, 2, 5, 4], [[2, 5], [2, 5], [3]])
+    H = round_trip(G, extension)
+    assert H.ground_set() == [1, 2, 3, 4, 5]
+    assert H.blocks() == [[2, 5], [2, 5], [3]]
+
+
+@pytest.mark.parametrize("extension", ["txt", "json", "hgr"])
+@pytest.mark.parametrize(
+    "G",
+    [
+        Graph([(1, 2), (2, 3)]),
+        SimplicialComplex([[1, 2], [2, 3]]),
+        np.array([[1, 2], [2, 3]]),
+        [(ZZ(1), np.int64(2)), (2, 3)],
+    ],
+)
+def test_every_form_is_written(round_trip, G, extension):
+    assert round_trip(G, extension).blocks() == [[1, 2], [2, 3]]
+
+
+@pytest.mark.parametrize("extension", ["txt", "json", "hgr"])
+def test_many_edges(round_trip, extension):
+    edges = [[v, v + 1, v + 2] for v in range(1, 30000)]
+    assert round_trip(edges, extension).blocks() == edges
+
+
+@pytest.mark.parametrize("extension", ["txt", "json"])
+def test_other_labels_become_strings(round_trip, extension):
+    grid = graphs.Grid2dGraph(2, 2)
+    H, message = only_warning(round_trip, grid, extension)
+    assert scopes(H) == scopes(map(str, edge) for edge in grid.edge_iterator(labels=False))
+    assert "became strings" in message
+
+
+def test_hmetis_renumbers_with_a_warning(round_trip):
+    fano = designs.projective_plane(2)
+    H, message = only_warning(round_trip, fano, "hgr")
+    assert scopes(H) == scopes([v + 1 for v in block] for block in fano)
+    assert "renumbered" in message
+
+
+@pytest.mark.parametrize("extension", ["txt", "json", "hgr"])
+def test_losses_on_writing(round_trip, extension):
+    for G, dropped in [([(1, 2), ()], "1 empty edge"), (Graph([(1, 2, 5)]), "the weights")]:
+        H, message = only_warning(round_trip, G, extension)
+        assert H.blocks() == [[1, 2]]
+        assert message.endswith(dropped)
+
+
+# Overwriting
+
+
+@pytest.fixture
+def old(tmp_path):
+    path = tmp_path / "old.txt"
+    path.write_text("old")
+    return path
+
+
+@pytest.mark.parametrize(
+    "G, format, error, message",
+    [
+        (Hypergraph(3, [[0, 1]]), "csv", ValueError, r"isolated vertices \[2\]"),
+        ([(1, 2), (2, 3, 2)], "hif", ValueError, r"\(2, 3, 2\) repeats"),
+        ([(1, 1)], "hmetis", ValueError, "repeats"),
+        ([("a\nb",)], "csv", ValueError, "cannot hold the label"),
+        ([("",)], "csv", ValueError, "cannot hold the label"),
+        ([(QQ((1, 2)), "1/2")], "hif", ValueError, "both be written as '1/2'"),
+        ([(0, 1)], "hmetis", UserWarning, "renumbered"),
+    ],
+)
+def test_a_refused_write_keeps_the_old_file(old, G, format, error, message):
+    with pytest.raises(error, match=message):
+        write_hypergraph(G, old, format)
+    assert old.read_text() == "old"
+
+
+@pytest.mark.parametrize("error", [OSError(errno.ENOSPC, "full"), KeyboardInterrupt()])
+def test_a_failed_write_keeps_the_old_file(old, monkeypatch, error):
+    def fail(descriptor):
+        raise error
+
+    monkeypatch.setattr(os, "fsync", fail)
+    with pytest.raises(type(error)):
+        write_hypergraph([(1, 2)], old)
+    assert old.read_text() == "old"
+    assert list(old.parent.iterdir()) == [old]
+
+
+def test_links_and_permissions_survive(old):
+    old.chmod(0o640)
+    link = old.with_name("link.txt")
+    link.symlink_to(old.name)
+    write_hypergraph([(1, 2)], link)
+    assert link.is_symlink()
+    assert old.read_text() == "1 2\n"
+    assert stat.S_IMODE(old.stat().st_mode) == 0o640
+
+
+def test_a_new_file_has_the_usual_permissions(old):
+    write_hypergraph([(1, 2)], old.with_name("new.txt"))
+    assert old.with_name("new.txt").stat().st_mode == old.stat().st_mode
+
+
+def test_a_read_only_file_is_not_replaced(old, monkeypatch):
+    # The superuser may write to any file, so the mode alone would not do.
+    monkeypatch.setattr(os, "access", lambda path, mode: False)
+    with pytest.raises(PermissionError):
+        write_hypergraph([(1, 2)], old)
+    assert old.read_text() == "old"
+
+
+def test_a_pipe_is_not_replaced(tmp_path):
+    pipe = tmp_path / "pipe.txt"
+    os.mkfifo(pipe)
+    with open(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK), "rb") as stream:
+        write_hypergraph([(1, 2)], pipe)
+        assert stream.read() == b"1 2\n"
+
+
+def test_a_missing_directory_is_named(tmp_path):
+    with pytest.raises(FileNotFoundError, match=r"absent/g\.txt"):
+        write_hypergraph([(1, 2)], tmp_path / "absent" / "g.txt")
