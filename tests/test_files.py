@@ -2,6 +2,7 @@
 
 import codecs
 import errno
+import gc
 import gzip
 import json
 import os
@@ -117,6 +118,9 @@ def test_edge_list(read, text, edges):
         ("1|2|3\n", "line 1.*punctuation"),
         ("1 2\n% note\n", "line 2.*punctuation"),
         ("7 8\n007 9\n", "line 2.*'007'.*'7'"),
+        ("\xe9 a\ne\u0301 b\n", "line 2.*spell them alike"),
+        ("```csv\na,b\n```\n", "line 1.*punctuation"),
+        ("1,2\n#REF!,3\n", "line 2.*# that may be"),
         ("C#,D\n", "line 1.*# that may be"),
         ("Hall,Room #5\n", "line 1.*# that may be"),
         ("1,#N/A,3\n", "line 1.*# that may be"),
@@ -319,6 +323,12 @@ def test_bad_options(read, name, options, error, message):
         read(name, "1 2\n", **options)
 
 
+def test_the_collector_runs_again_after_an_error(read):
+    with pytest.raises(ValueError, match="JSON"):
+        read("g.json", "{")
+    assert gc.isenabled()
+
+
 def test_format_and_extension(read):
     assert read("g.hgr.txt", "1 2\n2\n").blocks() == [[2]]
     assert read("g.json", "1 2\n2\n", format="hMETIS").blocks() == [[2]]
@@ -331,7 +341,7 @@ def test_format_and_extension(read):
 AWKWARD = [
     *(0, 7, -7, 10**30, "7", "007", "+7", "1.5", "NA", "a", "v1", "source", "weight", "a b"),
     *(" a", "a,b", "a;b", "a\tb", "#", "%", '"', "'", '""', "\\", "é", "[1", "e:", "sep=;"),
-    *("\ufeff", "\u2028", "\xa0", "# no header"),
+    *("\ufeff", "\u2028", "\xa0", "# no header", "\xc5", "\u212b", "\uff17", "Total", "#N/A"),
 ]
 
 

@@ -4,8 +4,10 @@ What the formats share: labels, edges, and an account of what is lost on the way
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import count
 from numbers import Integral
 from typing import Any, Union
 
@@ -63,21 +65,69 @@ def excerpt(value: Any) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
-def incidence_structure(vertices: Collection[Label], edges: list[list[Any]]) -> IncidenceStructure:
+def numbered(items: Iterable[Hashable]) -> tuple[list, np.ndarray]:
     r"""
-    Return the hypergraph with these distinct ``vertices``, sorted, and these ``edges``.
+    Return the distinct ``items`` in the order they first occur, and the number of every item.
 
     EXAMPLES::
 
+        sage: from sage_hypdich.hypergraphs.files.contents import numbered
+        sage: numbered('abac')
+        (['a', 'b', 'c'], array([0, 1, 0, 2]))
+    """
+    index: dict[Hashable, int] = defaultdict(count().__next__)
+    numbers = np.fromiter(map(index.__getitem__, items), np.int64)
+    return list(index), numbers
+
+
+def incidence_structure(
+    vertices: Sequence[Label], edges: np.ndarray, members: np.ndarray, sets: bool
+) -> IncidenceStructure:
+    r"""
+    Return the hypergraph whose edge number ``edges[i]`` holds vertex number ``members[i]``.
+
+    The ``vertices`` are sorted. With ``sets``, a vertex repeated in one edge counts once.
+
+    EXAMPLES::
+
+        sage: import numpy as np
         sage: from sage_hypdich.hypergraphs.files.contents import incidence_structure
-        sage: G = incidence_structure(['a', 10r, 2r], [['a', 2r, 2r]])
+        sage: G = incidence_structure(['a', 10r, 2r], np.array([0, 0, 0]), [0, 2, 2], sets=False)
         sage: G.ground_set(), G.blocks()
         ([2, 10, 'a'], [[2, 2, 'a']])
     """
     # This is the order of sorted_labels, at a tenth of the cost.
-    points = [v for kind in (int, str) for v in sorted(v for v in vertices if type(v) is kind)]
+    order: list[int] = []
+    for kind in (int, str):
+        of_kind = (number for number, vertex in enumerate(vertices) if type(vertex) is kind)
+        order += sorted(of_kind, key=vertices.__getitem__)
+    pairs = np.sort(edges * len(order) + np.argsort(order)[members])
+    if sets:
+        pairs = pairs[np.diff(pairs, prepend=-1) > 0]
+    edges, members = np.divmod(pairs, max(len(order), 1))
+    starts = np.flatnonzero(np.diff(edges, prepend=-1))
+    stops = np.append(starts[1:], len(members))
+    # Sage sorts the blocks, which is quick if they are nearly in order.
+    by_first = np.argsort(members[starts])
+    flat = members.tolist()
+    blocks = [flat[i:j] for i, j in zip(starts[by_first].tolist(), stops[by_first].tolist())]
     # Sage's check takes quadratic time, and refuses a scope that repeats a vertex.
-    return IncidenceStructure(points, edges, check=False, copy=False)
+    G = IncidenceStructure(len(order), blocks, check=False, copy=False)
+    G.relabel([vertices[number] for number in order])
+    return G
+
+
+def edge_numbers(sizes: np.ndarray) -> np.ndarray:
+    r"""
+    Return the number of the edge of each incidence, for edges laid end to end.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.hypergraphs.files.contents import edge_numbers
+        sage: edge_numbers([2, 0, 1])
+        array([0, 0, 2])
+    """
+    return np.repeat(np.arange(len(sizes)), sizes)
 
 
 def is_integer(label: Any) -> bool:
@@ -156,7 +206,7 @@ def refuse_repeated_vertices(G: Instance, format_name: str) -> None:
         ValueError: the edge (1, 2, 1) repeats a vertex, but in HIF an edge is a set;
         write an edge list (.txt), which keeps repeats
     """
-    pairs = np.sort(np.repeat(np.arange(len(G.sizes)), G.sizes) * G.order + G.incidences)
+    pairs = np.sort(edge_numbers(G.sizes) * G.order + G.incidences)
     repeats = pairs[1:][pairs[1:] == pairs[:-1]]
     if len(repeats):
         raise ValueError(

@@ -4,9 +4,12 @@ Reading and writing a file in the format that its name suggests
 
 from __future__ import annotations
 
+import gc
 import os
 import re
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -90,10 +93,11 @@ def read_hypergraph(
         text, guessed = decode(data, encoding)
         if not text or text.isspace():
             raise ValueError("the file is empty; check that it was saved completely")
-        if format in _SEPARATORS:
-            G = edge_list.parse(text, separator, header, tabular=format == "tsv")
-        else:
-            G = (hif if format == "hif" else hmetis).parse(text, losses)
+        with _collector_paused():
+            if format in _SEPARATORS:
+                G = edge_list.parse(text, separator, header, tabular=format == "tsv")
+            else:
+                G = (hif if format == "hif" else hmetis).parse(text, losses)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
     if guessed and (name := next((v for v in G.ground_set() if not str(v).isascii()), None)):
@@ -193,6 +197,18 @@ def _check_options(format: str, encoding: Any, header: Any, separator: Any) -> N
             f"header= and separator= are for edge lists, not for the format {format!r}; "
             "drop them, or pass format='edgelist'"
         )
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Spare the garbage collector from searching millions of new lists, none of them in a cycle."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def _warn(path: str, losses: Losses) -> None:

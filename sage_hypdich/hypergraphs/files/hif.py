@@ -5,19 +5,21 @@ HIF, the Hypergraph Interchange Format of XGI and HyperNetX
 from __future__ import annotations
 
 import json
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable
-from itertools import chain
+from itertools import chain, repeat
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 from sage.combinat.designs.incidence_structures import IncidenceStructure
 
 from sage_hypdich.hypergraphs.files.contents import (
-    Label,
     Losses,
+    edge_numbers,
     excerpt,
     incidence_structure,
+    numbered,
     plain_labels,
     refuse_repeated_vertices,
 )
@@ -62,12 +64,11 @@ def parse(text: str, losses: Losses) -> IncidenceStructure:
     nodes, edges, incidences = (
         _records(document, kind, losses) for kind in ("nodes", "edges", "incidences")
     )
-    members: dict[Label, dict[Label, None]] = defaultdict(dict)
-    for record in incidences:
-        members[record["edge"]][record["node"]] = None
-    losses.empty_edges = len({record["edge"] for record in edges} - members.keys())
-    vertices = {record["node"] for record in chain(nodes, incidences)}
-    return incidence_structure(vertices, list(map(list, members.values())))
+    node, edge = itemgetter("node"), itemgetter("edge")
+    vertices, members = numbered(map(node, chain(incidences, nodes)))
+    used, numbers = numbered(map(edge, incidences))
+    losses.empty_edges = len(set(map(edge, edges)).difference(used))
+    return incidence_structure(vertices, numbers, members[: len(incidences)], sets=True)
 
 
 def _load(text: str) -> Any:
@@ -109,16 +110,9 @@ def _records(document: dict[str, Any], kind: str, losses: Losses) -> list[dict[s
     """Check the records of one kind, and note their weights and directions."""
     required, optional = _RECORDS[kind]
     records = document.get(kind, [])
-    first, last, count = required[0], required[-1], len(required)
+    if _hold_only_labels(records, required):
+        return records
     for number, record in enumerate(records):
-        # Most records hold nothing but labels, and there are millions of them.
-        if (
-            type(record) is dict
-            and len(record) == count
-            and type(record.get(first)) in (int, str)
-            and type(record.get(last)) in (int, str)
-        ):
-            continue
         _check_object(record, f"{kind}[{number}]", required, optional)
         # XGI keeps weights among the attributes.
         if record.get("weight", 1) != 1 or record.get("attrs", {}).get("weight", 1) != 1:
@@ -126,6 +120,15 @@ def _records(document: dict[str, Any], kind: str, losses: Losses) -> list[dict[s
         if "direction" in record:
             losses.directions = True
     return records
+
+
+def _hold_only_labels(records: list, names: tuple[str, ...]) -> bool:
+    """Check the commonest records, of which there can be millions, without a loop in Python."""
+    return (
+        set(map(type, records)) == {dict}
+        and set(map(len, records)) == {len(names)}
+        and all(set(map(type, map(dict.get, records, repeat(n)))) <= {int, str} for n in names)
+    )
 
 
 def _check_object(
@@ -188,7 +191,7 @@ def render(G: Instance, losses: Losses) -> str:
     names = [str(v) if type(v) is int else json.dumps(v) for v in plain_labels(G.vertices, losses)]
     edges = range(len(G.sizes))
     incidences = zip(
-        np.repeat(np.arange(len(edges)), G.sizes).tolist(),
+        edge_numbers(G.sizes).tolist(),
         np.array(names, dtype=object)[G.incidences].tolist(),
     )
     fields = [

@@ -12,10 +12,12 @@ import re
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from sage.combinat.designs.incidence_structures import IncidenceStructure
 
 from sage_hypdich.hypergraphs.files.contents import (
     Losses,
+    edge_numbers,
     excerpt,
     incidence_structure,
     is_integer,
@@ -28,7 +30,7 @@ from sage_hypdich.labels import counted, sorted_labels
 #: The most vertices in a file. A header of a few bytes can claim them, and each takes memory.
 MAX_VERTICES = 10**7
 
-_NUMBERS = re.compile(r"(?:[0-9]{1,30}(?:[^\S\x85\u2028\u2029]+|$))*")
+_NOT_NUMBERS = re.compile(r"[^0-9 \t\n\xa0]|[0-9]{19}")
 _WEIGHT = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 
 
@@ -49,22 +51,21 @@ def parse(text: str, losses: Losses) -> IncidenceStructure:
         raise ValueError("there are only comments; add a header with the edge and vertex counts")
     size, order, code = _header(*lines[0])
     _check_length(lines, size, order if code >= 10 else 0)
-    edges = []
-    for number, line in lines[1 : size + 1]:
-        if code % 10:
+    edges = lines[1 : size + 1]
+    if code % 10:
+        for position, (number, line) in enumerate(edges):
             weight = line.split(None, 1)[0]
             _drop_weight(number, weight, losses)
-            line = line[len(weight) :].lstrip()
-        if line:
-            edges.append(_edge(number, line, order))
+            edges[position] = number, line[len(weight) :]
     for number, line in lines[size + 1 :]:
         _drop_weight(number, line, losses)
-    losses.empty_edges = size - len(edges)
-    return incidence_structure(range(1, order + 1), edges)
+    sizes, members = _incidences(edges, order)
+    losses.empty_edges = int(np.count_nonzero(sizes == 0))
+    return incidence_structure(range(1, order + 1), edge_numbers(sizes), members - 1, sets=True)
 
 
 def _header(number: int, line: str) -> tuple[int, int, int]:
-    fields = list(map(int, line.split())) if _NUMBERS.fullmatch(line) else []
+    fields = [] if _NOT_NUMBERS.search(line) else list(map(int, line.split()))
     if len(fields) not in (2, 3):
         raise ValueError(
             f"line {number} is {excerpt(line)}, not a header; give the edge count, the vertex "
@@ -110,19 +111,25 @@ def _drop_weight(number: int, weight: str, losses: Losses) -> None:
         losses.weights = True
 
 
-def _edge(number: int, line: str, order: int) -> list[int]:
-    if not _NUMBERS.fullmatch(line):
+def _incidences(edges: list[tuple[int, str]], order: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the size of each edge, and the vertices of all edges end to end."""
+    body = "\n".join(line for _, line in edges)
+    if stray := _NOT_NUMBERS.search(body):
+        number, line = edges[body.count("\n", 0, stray.start())]
         raise ValueError(
-            f"line {number} is {excerpt(line)}, not an edge; give vertex numbers from 1 to "
+            f"line {number} has {excerpt(line)}, not an edge; give vertex numbers from 1 to "
             f"{order} with spaces between them, or start a comment with %"
         )
-    edge = sorted(set(map(int, line.split())))
-    if edge[0] < 1 or edge[-1] > order:
+    sizes = np.fromiter((len(line.split()) for _, line in edges), np.int64)
+    members = np.fromiter(map(int, body.split()), np.int64)
+    outside = np.flatnonzero((members < 1) | (members > order))
+    if len(outside):
+        number, _ = edges[edge_numbers(sizes)[outside[0]]]
         raise ValueError(
-            f"line {number} has the vertex {edge[0] and edge[-1]}, but the vertices are 1 to "
+            f"line {number} has the vertex {members[outside[0]]}, but the vertices are 1 to "
             f"{order}; renumber them, or correct the header"
         )
-    return edge
+    return sizes, members
 
 
 def render(G: Instance, losses: Losses) -> str:

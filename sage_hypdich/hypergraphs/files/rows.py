@@ -8,7 +8,6 @@ by the methods of ``str``.
 from __future__ import annotations
 
 import re
-from typing import Any
 
 from sage_hypdich.hypergraphs.files.contents import excerpt
 
@@ -16,6 +15,7 @@ _QUOTED = "|".join(rf"{q}[^{q}\n]*(?:{q}{q}[^{q}\n]*)*{q}" for q in "\"'")
 _GAP = re.compile(r"[\s,;]+")
 _MARK = re.compile(r"[,;\t]")
 _ONLY_INTEGERS = re.compile(r"[-0-9\s,;]*")
+_CELL_ERROR = re.compile(r"#(?:N/A|NAME\?|(?:DIV/0|VALUE|REF|NUM|NULL)!)")
 _INNER_BLANK = re.compile(r"[^\s,;][^\S\n]+[^\s,;]")
 
 #: A first line by which Excel declares the separator.
@@ -62,7 +62,7 @@ class Rows:
         # Tables with row labels leave the corner empty.
         indented = [whole[number - 1][0] in padding.replace(" ", "") for number in self.numbers[:2]]
         self.empty_corner = indented == [True, False]
-        self.header: list[Any] = []
+        self.header: list[str] = []
         if header and lines:
             self.header = [self.quoted.get(name, name) for name in _GAP.split(lines.pop(0))]
             self.header_number = self.numbers.pop(0)
@@ -89,7 +89,7 @@ class Rows:
             found = match[0]
             if found[0] == "#":
                 before = text[text.rfind("\n", 0, match.start()) + 1 : match.start()]
-                if before.strip().strip(padding) and not _is_comment(before, found):
+                if not _is_comment(before.lstrip().lstrip(padding), found):
                     raise self._line_error(
                         text.count("\n", 0, match.start()) + 1,
                         "has a # that may be part of a name; quote the name, "
@@ -155,7 +155,11 @@ def _separator_in(gap: str) -> str:
 
 
 def _is_comment(before: str, rest: str) -> bool:
-    """Tell a comment after some fields from a name like ``C#`` or ``Room #5`` in a table."""
+    """Tell a comment from a cell of a table, like ``C#``, ``Room #5`` or ``#N/A``."""
+    if _CELL_ERROR.match(rest):
+        return False
+    if not before:
+        return True
     spaced = not rest[1:2].strip("# \t")
     if not spaced and _MARK.search(rest):
         return False
