@@ -1,7 +1,45 @@
 r"""
 Exact hypergraph partition functions, and their complexity dichotomy
+
+Importing the package adds the method ``partition_function`` to Sage's hypergraphs, designs,
+graphs and simplicial complexes.
+
+EXAMPLES::
+
+    sage: from sage_hypdich import SymmetricTensor
+    sage: g = SymmetricTensor(lambda x, y, z: (x + y + z) % 4 == 1, domain=4)
+    sage: g.is_tractable()
+    True
+    sage: designs.projective_plane(2).partition_function(g)
+    8
 """
 
 # Sage's modules import each other in circles. In a bare Python, only this order untangles them.
 import sage.misc.all
 import sage.rings.all  # noqa: F401
+
+from sage_hypdich import spin_models
+from sage_hypdich.evaluation.partition import evaluation_plan, partition_function
+from sage_hypdich.hypergraphs.files import read_hypergraph, write_hypergraph
+from sage_hypdich.jobs.limits import WorkLimitError
+from sage_hypdich.sage_methods import install_methods
+from sage_hypdich.tensors.constructor import SymmetricTensor
+from sage_hypdich.tensors.space import SymmetricTensorSpace
+
+__all__ = [
+    "SymmetricTensor",
+    "SymmetricTensorSpace",
+    "WorkLimitError",
+    "evaluation_plan",
+    "partition_function",
+    "read_hypergraph",
+    "spin_models",
+    "write_hypergraph",
+]
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+install_methods()

@@ -103,6 +103,20 @@ def label_latex(label: Any) -> str:
     return label_latex(str(label))
 
 
+def prose_latex(lines: Iterable[str], formulas: Iterable[str] = ()) -> str:
+    r"""
+    Typeset lines of plain text, and then ``formulas``, as one left-aligned block of math mode.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.labels import prose_latex
+        sage: print(prose_latex(['#P-hard'], ['x^2']))
+        \begin{array}{l} \text{\#P-hard} \\ x^2 \end{array}
+    """
+    rows = [*map(label_latex, lines), *formulas]
+    return r"\begin{array}{l} " + r" \\ ".join(rows) + r" \end{array}"
+
+
 def abridged(labels: Sequence, most: int = 8, typeset: bool = False) -> str:
     r"""
     Join ``labels`` with commas, leaving out the middle if there are more than ``most``.

@@ -1,0 +1,3 @@
+r"""
+From a tensor to its classification
+"""

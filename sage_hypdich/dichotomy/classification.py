@@ -1,0 +1,263 @@
+r"""
+The verdict on a tensor, with its proof
+"""
+
+from __future__ import annotations
+
+import textwrap
+from functools import cached_property
+from typing import Any
+
+from sage.structure.sage_object import SageObject
+
+from sage_hypdich.dichotomy.components import BipartiteComponent, Component, EquationComponent
+from sage_hypdich.dichotomy.decision import decompose
+from sage_hypdich.dichotomy.forms import FAILURES, EquationForm, Obstruction
+from sage_hypdich.dichotomy.slices import connected_components
+from sage_hypdich.labels import counted, label_repr, prose_latex
+from sage_hypdich.tensors.conjugates import Conjugate, nonnegative_conjugate
+from sage_hypdich.tensors.element import SymmetricTensorElement
+from sage_hypdich.tensors.tables import EquationTable
+from sage_hypdich.tensors.weights import same_weight
+
+# The most components that are printed.
+_MOST_SHOWN = 6
+
+
+def classify(g: SymmetricTensorElement, algorithm: str | None = None) -> Classification:
+    """Return the classification of ``g``, which remembers it. Saved files name this function."""
+    if algorithm not in (None, "enumeration"):
+        raise ValueError(f"unknown algorithm {algorithm!r}; use None or 'enumeration'")
+    key = Classification, algorithm
+    if key not in g._derived:
+        g._derived[key] = Classification(g, algorithm)
+    return g._derived[key]
+
+
+class Classification(SageObject):
+    r"""
+    Whether computing `Z^g` is in FP or #P-hard, and why. Get one from ``g.classify()``.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich import SymmetricTensor, spin_models
+        sage: spin_models.equation([4], 3, target=1).classify()
+        Eval(g) is in FP, by Theorem 2:
+          Component on spins {0, 1, 2, 3}: x1 + x2 + x3 = 1 over Z/4, with weight 1
+        sage: spin_models.independent_set(3).classify()
+        Eval(g) is #P-hard, by Theorem 2: the slices of g at the spins 0 and 1 are both
+        non-zero at (0, 0), but are not proportional.
+
+    The theorems are about non-negative weights. Others are settled when a proof carries over::
+
+        sage: SymmetricTensor([[-1, -1], [-1, -2]]).classify().complexity()
+        '#P-hard'
+        sage: SymmetricTensor([[1, 1], [1, -1]]).classify()
+        The complexity of Eval(g) is unknown: no tractable form was found, and no scalar
+        multiple or Galois conjugate of g is non-negative and algebraic, as Theorem 1 needs.
+    """
+
+    def __init__(self, tensor: SymmetricTensorElement, algorithm: str | None) -> None:
+        self._tensor, self._algorithm = tensor, algorithm
+        self._outcomes = self._search(tensor)
+
+    def _search(self, tensor: SymmetricTensorElement) -> list | None:
+        if self._algorithm is None:
+            return decompose(tensor._working()[0])
+        from sage_hypdich.dichotomy.enumeration import enumerate_forms
+
+        return enumerate_forms(tensor._working()[0])
+
+    @cached_property
+    def _has_form(self) -> bool:
+        return self._outcomes is not None and _first_obstruction(self._outcomes) is None
+
+    @cached_property
+    def _conjugate(self) -> Conjugate | None:
+        return None if self._has_form else nonnegative_conjugate(self._tensor)
+
+    @cached_property
+    def _obstruction(self) -> Obstruction | None:
+        """The reason for hardness, found over the weights for which the search is complete."""
+        if self._conjugate is None:
+            return None
+        tensor = self._conjugate.tensor
+        return _first_obstruction(
+            self._outcomes if tensor is self._tensor else self._search(tensor)
+        )
+
+    @cached_property
+    def _components(self) -> list[Component]:
+        if self._outcomes is None:
+            return [Component(self, spins) for spins in connected_components([self._tensor._table])]
+        return [
+            Component(self, outcome.component)
+            if isinstance(outcome, Obstruction)
+            else EquationComponent(self, outcome)
+            if isinstance(outcome, EquationForm)
+            else BipartiteComponent(self, outcome)
+            for outcome in self._outcomes
+        ]
+
+    def __reduce__(self) -> tuple:
+        return classify, (self._tensor, self._algorithm)
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Classification)
+            and self._algorithm == other._algorithm
+            and self._tensor == other._tensor
+        )
+
+    def __hash__(self) -> int:
+        return hash(self._tensor)
+
+    def _theorem(self) -> str:
+        return "Theorem 1" if self._tensor.arity() == 2 else "Theorem 2"
+
+    def _statement(self) -> str:
+        if self._has_form:
+            if not self._components:
+                return "Eval(g) is in FP, since g is zero."
+            if self._tensor.arity() == 1:
+                return "Eval(g) is in FP, since g has arity 1:"
+            return f"Eval(g) is in FP, by {self._theorem()}:"
+        if self._obstruction is None:
+            return f"The complexity of Eval(g) is unknown: {self._doubt()}."
+        domain = self._tensor._domain
+        witnesses = [
+            label_repr(domain.labels(w) if isinstance(w, tuple) else domain.spins[w])
+            for w in self._obstruction.witnesses
+        ]
+        subject = self._conjugate.description() if self._conjugate else "g"
+        applied = "" if subject == "g" else f" applied to {subject}"
+        failure = FAILURES[self._obstruction.condition].format(*witnesses)
+        return f"Eval(g) is #P-hard, by {self._theorem()}{applied}: {failure}."
+
+    def _doubt(self) -> str:
+        if self._outcomes is None:
+            return (
+                f"{self._tensor.base_ring()} has no exact division, which the test needs; "
+                "give exact weights"
+            )
+        return (
+            "no tractable form was found, and no scalar multiple or Galois conjugate of g is "
+            f"non-negative and algebraic, as {self._theorem()} needs"
+        )
+
+    def _listed(self) -> tuple[list[Component], list[str]]:
+        """Return the components to print, and a line for the others if there are any."""
+        components = self._components if self._has_form else []
+        hidden = len(components) - _MOST_SHOWN
+        others = [f"and {counted(hidden, 'more component')}"] if hidden > 0 else []
+        return components[:_MOST_SHOWN], others
+
+    def _repr_(self) -> str:
+        shown, others = self._listed()
+        lines = [f"  {line}" for line in (*shown, *others)]
+        return "\n".join([*textwrap.wrap(self._statement(), 88, break_on_hyphens=False), *lines])
+
+    def _latex_(self) -> str:
+        shown, others = self._listed()
+        return prose_latex(
+            textwrap.wrap(self._statement(), 80, break_on_hyphens=False),
+            [rf"\quad {component._latex_()}" for component in shown]
+            + [rf"\quad \text{{{line}}}" for line in others],
+        )
+
+    def _answer(self, certificate: bool) -> Any:
+        if self.complexity() == "unknown":
+            raise ValueError(
+                f"the complexity is unknown: {self._doubt()}; partition_function still works"
+            )
+        return (self._has_form, self) if certificate else self._has_form
+
+    def complexity(self) -> str:
+        r"""
+        Return ``'FP'``, ``'#P-hard'`` or ``'unknown'``.
+
+        Only weights outside the theorems, such as negative or inexact ones, can be unknown.
+
+        EXAMPLES::
+
+            sage: from sage_hypdich import spin_models
+            sage: [spin_models.potts(3, 2, w).classify().complexity() for w in (1, 2, -1)]
+            ['FP', '#P-hard', 'unknown']
+        """
+        if self._has_form:
+            return "FP"
+        return "unknown" if self._obstruction is None else "#P-hard"
+
+    def components(self) -> list[Component]:
+        r"""
+        Return the connected components of the domain. An unused spin is in none of them.
+
+        A tractable one is an :class:`~sage_hypdich.dichotomy.components.EquationComponent` or,
+        for arity 2, a :class:`~sage_hypdich.dichotomy.components.BipartiteComponent`.
+
+        EXAMPLES::
+
+            sage: from sage_hypdich import spin_models
+            sage: g = spin_models.equation([3], 3).direct_sum(spin_models.rank_one([1, 2], 3))
+            sage: g.classify().components()
+            [Component on spins {0, 1, 2}: x1 + x2 + x3 = 0 over Z/3, with weight 1,
+             Component on spins {3, 4}: rank one, with weights (1, 2)]
+        """
+        return list(self._components)
+
+    def certificate(self) -> Any:
+        r"""
+        Return a proof that the tensor is #P-hard, which is built on the first call.
+
+        OUTPUT: a :class:`~sage_hypdich.reductions.certificate.HardnessCertificate`
+
+        EXAMPLES::
+
+            sage: from sage_hypdich import spin_models
+            sage: spin_models.independent_set(3).classify().certificate().minor()
+            [4 3]
+            [3 3]
+        """
+        return self._certificate
+
+    @cached_property
+    def _certificate(self) -> Any:
+        from sage_hypdich.reductions.hardness import certify
+
+        return certify(self)
+
+    def verify(self) -> bool:
+        r"""
+        Check the proof of the verdict, and return whether it holds.
+
+        A tractable tensor is rebuilt from the groups, targets, weights and coordinates of its
+        components. A hard one has its :meth:`certificate` checked. An unknown one has no proof.
+
+        EXAMPLES::
+
+            sage: from sage_hypdich import spin_models
+            sage: [spin_models.potts(3, 3, w).classify().verify() for w in (1, 2, -1)]
+            [True, True, False]
+        """
+        if not self._has_form:
+            return self.complexity() == "#P-hard" and self.certificate().verify(self._tensor)
+        table = self._tensor._working()[0]
+        components: list = self._components
+        if (
+            isinstance(table, EquationTable)
+            and table
+            and table.is_connected
+            and not self._algorithm
+        ):
+            return len(components) == 1 and components[0]._restates(table)
+        spins = [z for component in components for z in component._spins]
+        rebuilt = {m: w for component in components for m, w in component._entries(table).items()}
+        return (
+            len(set(spins)) == len(spins)
+            and rebuilt.keys() == table.entries.keys()
+            and all(same_weight(rebuilt[m], w) for m, w in table.entries.items())
+        )
+
+
+def _first_obstruction(outcomes: list | None) -> Obstruction | None:
+    return next((o for o in outcomes or () if isinstance(o, Obstruction)), None)

@@ -1,0 +1,3 @@
+r"""
+Computing partition functions: the plan, and its engines
+"""

@@ -1,0 +1,3 @@
+r"""
+The contraction engine: variable elimination, on dense or sparse tables
+"""

@@ -1,0 +1,106 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+r"""
+Simulated annealing of a contraction tree
+
+A move turns `(a b) c` into `(a c) b`, which changes one table only. It is judged by the ratio of
+the costs of the two products, so every part of the tree improves, however cheap it is.
+"""
+
+from libc.math cimport exp2, log2
+from libc.stdint cimport int32_t, uint64_t
+
+import numpy as np
+
+
+cdef inline int popcount(uint64_t x) noexcept nogil:
+    x -= x >> 1 & 0x5555555555555555ULL
+    x = (x & 0x3333333333333333ULL) + (x >> 2 & 0x3333333333333333ULL)
+    return ((x + (x >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL >> 56
+
+
+cdef struct Rates:
+    double* cells  # by number of bits
+    int vector_bits
+    double vector, scalar, move
+
+
+cdef inline double product_cost(Rates* rates, int a, int b, int both, int out) noexcept nogil:
+    cdef double rate = rates.vector if both - min(a, b) >= rates.vector_bits else rates.scalar
+    return rate * rates.cells[both] + rates.move * (rates.cells[a] + rates.cells[b] + rates.cells[out])
+
+
+def anneal(uint64_t[:, ::1] legs, pairs, tuple constants, int sweeps, double coldness,
+           uint64_t seed, tick):
+    r"""
+    Return the pairs of a tree that is, with luck, cheaper than that of ``pairs``.
+
+    ``legs`` has the variables of each table as bits. ``constants`` holds the logarithm that a bit
+    stands for, that of a vector, and the steps of a vector product, a scalar one and a move.
+    """
+    cdef int tables = legs.shape[0], words = legs.shape[1], leaves = tables - len(pairs)
+    cdef double[::1] cells = np.exp2(np.minimum(constants[0] * np.arange(64 * words + 1), 900))
+    cdef Rates rates = Rates(&cells[0], np.ceil(constants[1] / constants[0]), constants[2],
+                             constants[3], constants[4])
+    children = np.concatenate([np.zeros((leaves, 2)), pairs]).astype(np.int32)
+    cdef int32_t[:, ::1] child = children
+    cdef int32_t[::1] bits = np.zeros(tables, dtype=np.int32)
+    cdef double[::1] costs = np.zeros(tables)
+    cdef uint64_t[::1] new = np.zeros(words, dtype=np.uint64)
+    cdef uint64_t state = seed * 0x9E3779B97F4A7C15ULL + 1
+    cdef int sweep, top, low, a, b, c, w, side, turn, low_bits, low_both, top_both
+    cdef double low_cost, top_cost, ratio, beta, total, least = np.inf
+    for top in range(tables):
+        top_both = 0
+        for w in range(words):
+            bits[top] += popcount(legs[top, w])
+            top_both += popcount(legs[child[top, 0], w] | legs[child[top, 1], w])
+        if top >= leaves:
+            costs[top] = product_cost(&rates, bits[child[top, 0]], bits[child[top, 1]], top_both,
+                                      bits[top])
+    best = children.copy()
+    for sweep in range(sweeps):
+        beta = coldness * exp2(log2(20 / coldness) * sweep / sweeps)
+        for top in range(leaves, tables):
+            state = state * 6364136223846793005ULL + 1442695040888963407ULL
+            side, turn = state >> 63, state >> 62 & 1
+            if child[top, side] < leaves:
+                side = 1 - side
+            low, c = child[top, side], child[top, 1 - side]
+            if low < leaves:
+                continue
+            a, b = child[low, turn], child[low, 1 - turn]
+            low_bits = low_both = top_both = 0
+            for w in range(words):
+                new[w] = (legs[a, w] | legs[c, w]) & (legs[b, w] | legs[top, w])
+                low_bits += popcount(new[w])
+                low_both += popcount(legs[a, w] | legs[c, w])
+                top_both += popcount(new[w] | legs[b, w])
+            low_cost = product_cost(&rates, bits[a], bits[c], low_both, low_bits)
+            top_cost = product_cost(&rates, low_bits, bits[b], top_both, bits[top])
+            ratio = (low_cost + top_cost) / (costs[low] + costs[top])
+            if ratio <= 1 or (state >> 30 & 0xFFFFFF) < 0x1000000 * exp2(-1.4427 * beta * log2(ratio)):
+                child[low, 1 - turn], child[top, 1 - side] = c, b
+                bits[low], costs[low], costs[top] = low_bits, low_cost, top_cost
+                for w in range(words):
+                    legs[low, w] = new[w]
+        total = 0
+        for top in range(leaves, tables):
+            total += costs[top]
+        if total < least:
+            least, best = total, children.copy()
+        if sweep % 32 == 0:
+            tick(0)
+    return in_postorder(best.tolist(), leaves)
+
+
+cdef list in_postorder(list children, int leaves):
+    """Number the tables so that each follows its operands, and few are alive at once."""
+    order, stack = [], [len(children) - 1]
+    while stack:
+        table = stack.pop()
+        if table >= leaves:
+            order.append(table)
+            stack += children[table]
+    order.reverse()
+    number = {table: leaves + i for i, table in enumerate(order)}
+    return [tuple([number.get(operand, operand) for operand in children[table]]) for table in order]

@@ -1,0 +1,221 @@
+r"""
+Contraction on dense tables, modulo primes
+
+A tree is compiled once to instructions on one block of memory, which are then run in each lane.
+The kernel vectorises along the last axes of the larger operand, which the other must not have.
+So an operand is sometimes permuted first, putting last the axes that stay untouched longest.
+"""
+
+from __future__ import annotations
+
+import bisect
+import math
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
+from itertools import takewhile
+from typing import NamedTuple
+
+import numpy as np
+
+from sage_hypdich.evaluation.contraction.kernels import DenseMachine
+from sage_hypdich.evaluation.contraction.montgomery import Montgomery
+from sage_hypdich.evaluation.contraction.tree import VECTOR, Tree
+from sage_hypdich.evaluation.networks.network import Factor, Network
+
+#: The most cells in a table, so that offsets in it fit 32 bits.
+MAX_CELLS = 2**30
+
+Step = tuple[int, int, Collection[int]]
+
+
+class _Stored(NamedTuple):
+    offset: int
+    axes: tuple[int, ...]
+
+
+class _Arena:
+    """First-fit allocation of whole vectors."""
+
+    def __init__(self) -> None:
+        self.size = 0
+        self.gaps: list[tuple[int, float]] = [(0, math.inf)]
+
+    def allocate(self, cells: int) -> int:
+        cells += -cells % VECTOR
+        i, (start, stop) = next((i, g) for i, g in enumerate(self.gaps) if g[1] - g[0] >= cells)
+        self.gaps[i : i + 1] = [(start + cells, stop)] if start + cells < stop else []
+        self.size = max(self.size, start + cells)
+        return start
+
+    def free(self, start: int, cells: int) -> None:
+        stop: float = start + cells + -cells % VECTOR
+        i = bisect.bisect(self.gaps, (start, stop))
+        if self.gaps[i][0] == stop:
+            stop = self.gaps.pop(i)[1]
+        if i and self.gaps[i - 1][1] == start:
+            i -= 1
+            start = self.gaps.pop(i)[0]
+        self.gaps.insert(i, (start, stop))
+
+
+def _program(tree: Tree, marginals: bool) -> tuple[list[Step], list[tuple[int, Sequence[int]]]]:
+    """Return the products to compute, and the tables that are results with their axes."""
+    network, legs = tree.network, list(tree.legs)
+    steps: list[Step] = [(a, b, legs[c]) for a, b, c in tree.steps()]
+    if not marginals:
+        return steps, [(len(legs) - 1, network.outputs)]
+
+    def multiply(a: int, b: int, kept: frozenset[int]) -> int:
+        legs.append(kept & (legs[a] | legs[b]))
+        steps.append((a, b, legs[-1]))
+        return len(legs) - 1
+
+    # The environment of a table is the rest of the network, contracted down to its legs.
+    (a, b, _), *others = reversed(tree.steps())
+    environment = {a: b, b: a}
+    for a, b, c in others:
+        environment[a] = multiply(environment[c], b, legs[a])
+        environment[b] = multiply(environment[c], a, legs[b])
+    homes = enumerate(network.homes())
+    return steps, [(multiply(environment[i], i, frozenset([v])), [v]) for v, (i, _) in homes]
+
+
+class Layout:
+    """
+    The ``code`` that contracts a tree whose variables have these ``sizes``.
+
+    It gives the table of the outputs or, with ``marginals``, that of each variable in turn.
+    """
+
+    def __init__(self, tree: Tree, sizes: Sequence[int], marginals: bool) -> None:
+        network, self.sizes, self.scratch = tree.network, list(sizes), 1
+        self._arena, self._code = _Arena(), list[int]()
+        steps, results = _program(tree, marginals)
+        self._tables: list[_Stored] = []
+        #: The offset of each factor that is stored. Its copies share it, unless they are sliced.
+        self.leaves: dict[int, int] = {}
+        first: dict[Factor | int, int] = {}
+        for i, (scope, factor) in enumerate(zip(network.scopes, network.factors)):
+            is_sliced = self._cells(scope) < math.prod(factor.shape)
+            if (original := first.setdefault(i if is_sliced else factor, i)) == i:
+                self.leaves[i] = self._arena.allocate(self._cells(scope))
+            axes = tuple(v for v in scope if self.sizes[v] > 1)
+            self._tables.append(_Stored(self.leaves[original], axes))
+        self.input_size = self._arena.size
+        self._legs = [*tree.legs[: tree.leaves], *(kept for _, _, kept in steps)]
+        self._next = {
+            operand: (tree.leaves + i, other)
+            for i, (a, b, _) in reversed(list(enumerate(steps)))
+            for operand, other in ((a, b), (b, a))
+        }
+        uses = Counter([i for a, b, _ in steps for i in (a, b)] + [i for i, _ in results])
+        for a, b, kept in steps:
+            self._tables.append(self._multiply(self._tables[a], self._tables[b], kept))
+            for i in (a, b):
+                uses[i] -= 1
+                if i >= tree.leaves and not uses[i]:
+                    self._free(self._tables[i])
+        ordered = [self._permuted(self._tables[i], axes) for i, axes in results]
+        self.results = np.concatenate([t.offset + np.arange(self._cells(t.axes)) for t in ordered])
+        self.code, self.size = np.array(self._code, dtype=np.int64), self._arena.size
+        del self._arena, self._code, self._tables, self._legs, self._next
+
+    def memory(self) -> float:
+        """Return the bytes that running the code takes."""
+        return 4.0 * self.size + 16.0 * self.scratch
+
+    def _cells(self, axes: Collection[int]) -> int:
+        return math.prod(map(self.sizes.__getitem__, axes))
+
+    def _free(self, table: _Stored) -> None:
+        self._arena.free(table.offset, self._cells(table.axes))
+
+    def _strides(self, axes: Sequence[int]) -> dict[int, int]:
+        strides, stride = {}, 1
+        for v in reversed(axes):
+            strides[v], stride = stride, stride * self.sizes[v]
+        return strides
+
+    def _emit(self, header: list[int], groups: list[list[int]], tables: Sequence[_Stored]) -> None:
+        first, second = (self._strides(table.axes) for table in tables)
+        self._code += [*header, *map(len, groups)]
+        for group in groups:
+            for v in group:
+                self._code += [self.sizes[v], first.get(v, 0), second.get(v, 0)]
+        self.scratch = max(self.scratch, *map(self._cells, groups[1:]))
+
+    def _last_axes(self, axes: Sequence[int], cells: int) -> list[int]:
+        return [v for v, stride in self._strides(axes).items() if stride < cells]
+
+    def _permuted(self, table: _Stored, order: Sequence[int]) -> _Stored:
+        axes = tuple(v for v in order if self.sizes[v] > 1)
+        if axes == table.axes:
+            return table
+        result = _Stored(self._arena.allocate(self._cells(axes)), axes)
+        # A block that spans the last axes of both tables uses whole cache lines of each.
+        block = {*self._last_axes(axes, 32), *self._last_axes(table.axes, 32)}
+        groups = [[v for v in axes if v not in block], [v for v in axes if v in block], []]
+        self._emit([result.offset, table.offset, 0, 0], groups, (table, result))
+        return result
+
+    def _by_next_use(self, axes: list[int]) -> list[int]:
+        """Sort axes of the table being made by when another table next has them."""
+        table, order = len(self._tables), {}
+        for _ in range(64):
+            if table not in self._next:
+                break
+            table, other = self._next[table]
+            order.update(dict.fromkeys(v for v in axes if v in self._legs[other]))
+        return list(order | dict.fromkeys(axes))
+
+    def _multiply(self, a: _Stored, b: _Stored, kept: Collection[int]) -> _Stored:
+        own, rows = (
+            [v for v in x.axes if v in kept and v not in y.axes] for x, y in ((a, b), (b, a))
+        )
+        if self._cells(own) < self._cells(rows):
+            a, b, own, rows = b, a, rows, own
+        operands = a, b
+        run = self._cells(list(takewhile(own.__contains__, reversed(a.axes))))
+        if run < min(self._cells(own), 8 * VECTOR) and self._cells(own) >= VECTOR:
+            # A permutation pays if it allows vectors at all, or for a longer run that is reused.
+            if run < 2 * VECTOR or self._cells(own) > 32 * VECTOR:
+                a = self._permuted(a, [v for v in a.axes if v not in own] + self._by_next_use(own))
+        inner = list(takewhile(own.__contains__, reversed(a.axes)))[::-1]
+        outer = [v for v in a.axes if v in kept and v not in inner]
+        terms = [v for v in dict.fromkeys(a.axes + b.axes) if v not in kept]
+        if self._cells(b.axes) > 4096 and self._cells(own) >= 4 * VECTOR:
+            b = self._permuted(b, [v for v in outer + rows + terms if v in b.axes])
+        axes = (*rows, *outer, *inner)
+        result = _Stored(self._arena.allocate(self._cells(axes)), axes)
+        header = [result.offset, a.offset, b.offset, self._cells(inner)]
+        self._emit(header, [outer, terms, rows], (a, b))
+        for copy, original in zip((a, b), operands):
+            if copy is not original:
+                self._free(copy)
+        return result
+
+
+def contract_dense(
+    tick: Callable[[float], None],
+    layout: Layout,
+    network: Network,
+    primes: np.ndarray,
+    weights: np.ndarray,
+) -> np.ndarray:
+    """Return the results of ``layout`` on ``network``, with a column for each lane."""
+    positions = np.full(layout.input_size, -1, dtype=np.int32)
+    for i, offset in layout.leaves.items():
+        dense = network.factors[i].dense()
+        positions[offset : offset + len(dense)] = dense
+    form = Montgomery(primes)
+    # The position -1 picks the row of zeros.
+    palettes = np.vstack([form.enter(weights), np.zeros_like(primes)]).T
+    buffer = np.empty(layout.size + VECTOR, dtype=np.uint32)
+    arena = buffer[-buffer.ctypes.data % 64 // 4 :]
+    machine = DenseMachine(layout.code, arena, layout.scratch, tick)
+    results = np.empty((len(layout.results), len(primes)), dtype=np.uint32)
+    for lane, (p, inverse) in enumerate(form.constants.T.tolist()):
+        arena[: layout.input_size] = palettes[lane][positions]
+        machine.run(p, inverse)
+        results[:, lane] = arena[layout.results]
+    return form.leave(results)

@@ -1,0 +1,334 @@
+r"""
+Planning and running a contraction
+
+There are three methods: dense tables modulo primes, sparse tables modulo primes, and sparse tables
+in the ring itself. Each is costed on the best tree for it. If the tables do not fit in memory,
+the job is cut into *slices*, in which some variables are fixed.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from sage_hypdich.evaluation.contraction import orders
+from sage_hypdich.evaluation.contraction.dense import MAX_CELLS, Layout, contract_dense
+from sage_hypdich.evaluation.contraction.sparse import (
+    JOIN_STEPS,
+    MATCH_BYTES,
+    MATCH_STEPS,
+    ResidueArithmetic,
+    RingArithmetic,
+    contract_sparse,
+)
+from sage_hypdich.evaluation.contraction.tree import VECTOR, Cost, Tree
+from sage_hypdich.evaluation.networks.network import WeightedNetwork
+from sage_hypdich.evaluation.networks.residues import Residues, operation_cost
+from sage_hypdich.jobs.limits import HUGE
+from sage_hypdich.jobs.runner import THREAD_WORK, Runner
+
+# The steps that planning takes for each factor and each tree that it tries.
+_PLANNING = 1.5e4
+
+# A job of more steps than this is cut up until every worker has several tasks.
+_LONG = 3e8
+
+# The most steps in a task, where lanes allow it. Another process cannot be interrupted.
+_TASK = 3e9
+
+
+class Contraction:
+    """
+    One way to contract a network, with its ``work`` in steps and its ``memory`` in bytes a task.
+
+    Subclasses say what it costs, and run one task.
+    """
+
+    engine, is_estimated = "contraction", True
+    method: str
+
+    def __init__(
+        self,
+        weighted: WeightedNetwork,
+        tree: Tree,
+        residues: Residues | None,
+        marginals: bool = False,
+    ) -> None:
+        self.weighted, self.network, self.tree = weighted, weighted.network, tree
+        self.residues, self.marginals = residues, marginals
+        sizes = self.network.sizes
+        self.values = sum(sizes) if marginals else math.prod(sizes[v] for v in self.network.outputs)
+        self.sizes = list(sizes)
+        self.sliced: list[int] = []
+        self.slices, self.lanes, self.width = 1, self.count_lanes(), tree.width()
+        self.estimate()
+
+    def count_lanes(self) -> int:
+        return self.residues.lanes if self.residues else 1
+
+    def estimate(self) -> None:
+        self.cost = self.tree_cost()
+        work, self.memory = self.slice_cost()
+        self.work = min(self.slices * work * (3 if self.marginals else 1) + self.overhead(), HUGE)
+
+    def overhead(self) -> float:
+        return self.residues.overhead(self.values) if self.residues else 0
+
+    def tree_cost(self) -> Cost:
+        raise NotImplementedError
+
+    def slice_cost(self) -> tuple[float, float]:
+        """Return the steps of a slice in all lanes, and the bytes of a task."""
+        raise NotImplementedError
+
+    def task(self, values: dict[int, int], lanes: range, memory: float) -> tuple:
+        """Return a function and its arguments, which evaluate one slice in some lanes."""
+        raise NotImplementedError
+
+    def alive(self) -> float:
+        """Return the most cells that are held at once."""
+        return 2 * sum(self.cost.cells) if self.marginals else self.tree.peak(self.cost.cells)
+
+    def fits(self, memory: float) -> bool:
+        return self.memory <= memory
+
+    def slice_once(self) -> bool:
+        """Fix one more variable, and return whether there was one."""
+        v = self.tree.heaviest_variable(self.cost.cells, self.sizes)
+        if v is None:
+            return False
+        self.sliced.append(v)
+        self.slices, self.sizes[v] = self.slices * self.sizes[v], 1
+        self.estimate()
+        return True
+
+    def fit(self, runner: Runner) -> Contraction:
+        """Slice until the tasks fit in memory and every worker has some."""
+        limits = runner.limits
+        while self.work <= limits.work and not self.fits(limits.memory) and self.slice_once():
+            pass
+        # Slices that are only for the workers' sake must be nearly free.
+        while _LONG < self.work <= limits.work and self.is_unshared(runner):
+            state = dict(vars(self), sizes=list(self.sizes), sliced=list(self.sliced))
+            if not self.slice_once() or self.work > min(1.2 * state["work"], limits.work):
+                vars(self).update(state)
+                break
+        return self
+
+    def is_unshared(self, runner: Runner) -> bool:
+        """Return whether some workers would be idle for long."""
+        tasks = self.slices * self.lanes
+        crowded = not runner.has_processes and runner.workers * self.memory > runner.limits.memory
+        return runner.workers > 1 and (
+            crowded or (tasks < 4 * runner.workers and tasks % runner.workers > 0)
+        )
+
+    def lanes_per_task(self, runner: Runner) -> int:
+        return 1
+
+    def run(self, runner: Runner, budget: float = math.inf) -> list:
+        """Return the values at the outputs or, for ``marginals``, of each variable in turn."""
+        step = self.lanes_per_task(runner)
+        groups = [range(i, min(i + step, self.lanes)) for i in range(0, self.lanes, step)]
+        count = len(groups) * self.slices
+        at_once = int(
+            max(1, min(runner.workers, count, runner.limits.memory / max(self.memory, 1)))
+        )
+        memory = runner.limits.memory / (1 if runner.has_processes else at_once)
+
+        def tasks() -> Iterator[tuple]:
+            for choice in product(*(range(self.network.sizes[v]) for v in self.sliced)):
+                values = dict(zip(self.sliced, choice))
+                for lanes in groups:
+                    yield (values, lanes), *self.task(values, lanes, memory)
+
+        totals = self.zeros()
+        for (values, lanes), part in runner.run(
+            tasks(), self.work / count, at_once, 2 * budget / count, isinstance(self, InRing)
+        ):
+            self.add(totals, self.rows(values), lanes, part)
+        return [self.weighted.constant * value for value in self.finish(totals)]
+
+    def rows(self, values: dict[int, int]) -> list[int]:
+        """Return where the results of a slice belong among those of the whole job."""
+        if not self.marginals:
+            return list(range(self.values))
+        rows, start = [], 0
+        for v, size in enumerate(self.network.sizes):
+            rows += [start + values[v]] if v in values else range(start, start + size)
+            start += size
+        return rows
+
+    def zeros(self) -> Any:
+        return np.zeros((self.values, self.lanes), dtype=np.int64)
+
+    def add(self, totals: Any, rows: list[int], lanes: range, part: Any) -> None:
+        assert self.residues is not None
+        window = rows, slice(lanes.start, lanes.stop)
+        totals[window] = (totals[window] + part) % self.residues.primes(lanes)
+
+    def finish(self, totals: Any) -> list:
+        assert self.residues is not None
+        return self.residues.reconstruct(totals)
+
+
+class Dense(Contraction):
+    method, is_estimated = "dense tables modulo primes", False
+    residues: Residues
+
+    def tree_cost(self) -> Cost:
+        self._layout: Layout | None = None
+        return self.tree.dense_cost(self.sizes)
+
+    def overhead(self) -> float:
+        return super().overhead() + 2 * _PLANNING * self.tree.leaves
+
+    def slice_cost(self) -> tuple[float, float]:
+        return self.lanes * (self.cost.operations + 3e3) + 3e5, 4 * self.alive()
+
+    def fits(self, memory: float) -> bool:
+        if self.memory > memory or max(self.cost.cells) > MAX_CELLS:
+            return False
+        self.memory = self.layout().memory()
+        return self.memory <= memory
+
+    def layout(self) -> Layout:
+        if self._layout is None:
+            self._layout = Layout(self.tree, self.sizes, self.marginals)
+        return self._layout
+
+    def lanes_per_task(self, runner: Runner) -> int:
+        if self.work < 10 * THREAD_WORK and runner.executor is None:
+            return self.lanes
+        rounds = math.ceil(self.work / runner.workers / _TASK)
+        return min(math.ceil(self.lanes * self.slices / runner.workers / rounds), self.lanes, 4096)
+
+    def task(self, values: dict[int, int], lanes: range, memory: float) -> tuple:
+        network = self.network.restricted(values)
+        return contract_dense, self.layout(), network, *self.residues.in_lanes(lanes)
+
+
+class _OnSparseTables(Contraction):
+    def tree_cost(self) -> Cost:
+        return self.tree.sparse_cost(self.sizes)
+
+    def pass_cost(self, steps: float, cell_bytes: float) -> tuple[float, float]:
+        """Return the cost of one pass, in which a product takes ``steps``."""
+        products, cells = self.cost
+        matches = 12 * products if self.marginals else 0
+        return (
+            JOIN_STEPS * self.tree.leaves + (MATCH_STEPS + steps) * products,
+            (cell_bytes + 8) * self.alive() + 2 * MATCH_BYTES * max(cells) + matches,
+        )
+
+    def arithmetic(self, lanes: range) -> Any:
+        raise NotImplementedError
+
+    def task(self, values: dict[int, int], lanes: range, memory: float) -> tuple:
+        network = self.network.restricted(values)
+        return contract_sparse, self.tree, network, self.arithmetic(lanes), memory, self.marginals
+
+
+class Sparse(_OnSparseTables):
+    method = "sparse tables modulo primes"
+    residues: Residues
+
+    def lanes_per_pass(self) -> int:
+        # More lanes share the matching of cells, until the tables outgrow the cache.
+        vectors = min(max(2**17 // int(self.alive() + 1), 2), 64)
+        return min(self.lanes + -self.lanes % VECTOR, VECTOR * vectors)
+
+    def slice_cost(self) -> tuple[float, float]:
+        lanes = self.lanes_per_pass()
+        work, memory = self.pass_cost(0.25 * lanes, 4 * lanes)
+        return -(-min(self.lanes, 10**100) // lanes) * work, memory
+
+    def is_unshared(self, runner: Runner) -> bool:
+        return self.lanes <= VECTOR and self.slices < runner.workers
+
+    def lanes_per_task(self, runner: Runner) -> int:
+        vectors = -(-self.lanes // VECTOR)
+        shared = -(-vectors * self.slices // runner.workers) if self.work > _LONG / 10 else vectors
+        return min(VECTOR * shared, self.lanes_per_pass())
+
+    def arithmetic(self, lanes: range) -> ResidueArithmetic:
+        return ResidueArithmetic(*self.residues.in_lanes(lanes))
+
+
+class InRing(_OnSparseTables):
+    method = "sparse tables in the ring"
+
+    def count_lanes(self) -> int:
+        return 1
+
+    def overhead(self) -> float:
+        return 0
+
+    def slice_cost(self) -> tuple[float, float]:
+        return self.pass_cost(*operation_cost(self.weighted, self.residues))
+
+    def is_unshared(self, runner: Runner) -> bool:
+        return runner.has_processes and self.slices < runner.workers
+
+    def arithmetic(self, lanes: range = range(1)) -> RingArithmetic:
+        return RingArithmetic(self.weighted.weights, *operation_cost(self.weighted, self.residues))
+
+    def zeros(self) -> list:
+        return [self.weighted.ring.zero()] * self.values
+
+    def add(self, totals: list, rows: list[int], lanes: range, part: list) -> None:
+        for row, value in zip(rows, part):
+            totals[row] += value
+
+    def finish(self, totals: list) -> list:
+        return totals
+
+
+def plan_contractions(
+    weighted: WeightedNetwork, residues: Residues | None, runner: Runner, marginals: bool = False
+) -> list[Contraction]:
+    """
+    Return the cheapest contraction that was found for each method, the cheapest first.
+
+    The search stops as soon as it would cost more than it could save.
+    """
+    network = weighted.network
+    best: dict[type, Contraction] = {}
+
+    def consider(tree: Tree, *methods: type[Contraction]) -> None:
+        for method in methods:
+            if residues or method is InRing:
+                plan = method(weighted, tree, residues, marginals)
+                best[method] = min(best.get(method, plan), plan, key=lambda plan: plan.work)
+
+    def is_worth(trees: int) -> bool:
+        least = min(plan.work for plan in best.values())
+        return bool(network.sizes) and least > (JOIN_STEPS + trees * _PLANNING) * len(
+            network.scopes
+        )
+
+    greedy = orders.eliminating(network, orders.greedy_order(network))
+    consider(greedy, InRing)
+    if is_worth(3):
+        consider(greedy, Dense, Sparse)
+    if is_worth(12):
+        sweeps = orders.sweep_orders(network)
+        trees = [greedy, *(orders.eliminating(network, order) for order in sweeps[:2])]
+        tree = min(trees, key=lambda tree: tree.dense_cost(network.sizes).operations)
+        consider(tree, Dense if residues else InRing)
+        if any(factor.has_zeros for factor in network.factors):
+            for order in sweeps:
+                consider(orders.absorbing(network, order), Sparse, InRing)
+        least = min(plan.work for plan in best.values())
+        lanes = min(least / tree.dense_cost(network.sizes).operations, 1e6)
+        consider(
+            orders.annealed(tree, lanes, runner.limits.work, runner.progress.advance),
+            Dense,
+            Sparse,
+            InRing,
+        )
+    return sorted(best.values(), key=lambda plan: plan.work)

@@ -1,0 +1,106 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+r"""
+The join of two sparse tables
+
+The key of a cell has the value of each variable in some of its 64 bits.
+"""
+
+from libc.stdint cimport int32_t, int64_t, uint64_t
+
+import numpy as np
+
+cdef extern from * nogil:
+    void __builtin_prefetch(const void*)
+
+cdef enum:
+    CHUNK = 1 << 19  # cells between two calls of tick
+
+
+cdef inline uint64_t home(uint64_t key, int bits) noexcept nogil:
+    key *= 0x9E3779B97F4A7C15ULL
+    return (key ^ key >> 32) * 0xD6E8FEB86659FD93ULL >> 64 - bits
+
+
+cdef inline int32_t* lookup(int32_t* slots, int bits, const uint64_t* keys,
+                            uint64_t key) noexcept nogil:
+    """Return the slot with the position of ``key`` in ``keys``, or the empty one (-1) for it."""
+    cdef uint64_t slot = home(key, bits)
+    while slots[slot] >= 0 and keys[slots[slot]] != key:
+        slot = (slot + 1) & ((<uint64_t>1 << bits) - 1)
+    return slots + slot
+
+
+cdef inline int poll(int64_t i, object tick) except -1 nogil:
+    if i % CHUNK == CHUNK - 1:
+        with gil:
+            tick(0)
+    return 0
+
+
+cdef int64_t number_keys(uint64_t[::1] keys, int32_t[::1] numbers, int32_t[::1] slots, int bits,
+                         object tick) except -1 nogil:
+    """Move the distinct keys to the front, record where each key went, and return their count."""
+    cdef int64_t i, count = 0, total = keys.shape[0]
+    cdef int32_t* slot
+    for i in range(total):
+        poll(i, tick)
+        if bits > 17 and i + 16 < total:
+            __builtin_prefetch(&slots[home(keys[i + 16], bits)])
+        slot = lookup(&slots[0], bits, &keys[0], keys[i])
+        if slot[0] < 0:
+            slot[0], keys[count] = count, keys[i]
+            count += 1
+        numbers[i] = slot[0]
+    return count
+
+
+cdef tuple empty_slots(int64_t keys):
+    bits = int(2 * keys + 63).bit_length()
+    return np.full(1 << bits, -1, dtype=np.int32), bits
+
+
+def join(const uint64_t[::1] a, const uint64_t[::1] b, uint64_t shared, uint64_t summed,
+         int64_t most, tick):
+    r"""
+    Match the cells of two tables that agree on the bits ``shared``, and drop the bits ``summed``.
+
+    Return the keys of the product, and for each match its cell in the product, in ``a`` and in
+    ``b``. Return ``None`` if there are more than ``most`` matches, which must fit 32 bits. It is
+    quickest if ``b`` is the smaller table.
+    """
+    cdef int32_t[::1] slots
+    cdef int bits
+    cdef int64_t i, j, t = 0, total = 0, count
+    cdef int32_t group
+    # Group the cells of b by their shared bits. The last group is empty.
+    cdef uint64_t[::1] groups = np.asarray(b) & np.uint64(shared)
+    numbers = np.empty(b.shape[0], dtype=np.int32)
+    slots, bits = empty_slots(b.shape[0])
+    count = number_keys(groups, numbers, slots, bits, tick)
+    cdef int64_t[::1] members = numbers.argsort(kind="stable")
+    cdef int64_t[::1] starts = np.bincount(numbers + 1, minlength=count + 2).cumsum()
+    cdef int32_t[::1] group_of = np.empty(a.shape[0], dtype=np.int32)
+    with nogil:
+        for i in range(a.shape[0]):
+            poll(i, tick)
+            group = lookup(&slots[0], bits, &groups[0], a[i] & shared)[0]
+            group_of[i] = group = count if group < 0 else group
+            total += starts[group + 1] - starts[group]
+    if total > most:
+        return None
+    result, matches = np.empty(total, dtype=np.uint64), np.empty((3, total), dtype=np.int32)
+    cdef uint64_t[::1] keys = result
+    cdef int32_t[::1] targets = matches[0], left = matches[1], right = matches[2]
+    with nogil:
+        for i in range(a.shape[0]):
+            for j in range(starts[group_of[i]], starts[group_of[i] + 1]):
+                poll(t, tick)
+                keys[t] = (a[i] | b[members[j]]) & ~summed
+                targets[t], left[t], right[t] = t, i, members[j]
+                t += 1
+    if summed:
+        slots, bits = empty_slots(total)
+        with nogil:
+            count = number_keys(keys, targets, slots, bits, tick)
+        result = result[:count].copy()
+    return result, matches

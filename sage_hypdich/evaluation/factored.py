@@ -1,0 +1,91 @@
+r"""
+Products of powers that are left unexpanded
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from sage.misc.misc_c import prod
+from sage.rings.integer import Integer
+from sage.rings.rational_field import QQ
+
+from sage_hypdich.tensors.weights import is_zero
+
+
+class Monomial:
+    r"""
+    A product of ``powers``, each a base and a positive exponent. A base may be a :class:`Sum`.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.evaluation.factored import Monomial, Sum
+        sage: Monomial([(QQ(2), 3), (Sum([Monomial([(QQ(3), 2)]), Monomial([])]), 2)]).expand(QQ)
+        800
+    """
+
+    def __init__(self, powers: Iterable[tuple[Any, int]]) -> None:
+        self.powers = [(base, Integer(exponent)) for base, exponent in powers if exponent]
+
+    def is_plainly_zero(self) -> bool:
+        """Return whether a base is zero. Over non-negative numbers nothing else can vanish."""
+        return any(
+            not base.terms if isinstance(base, Sum) else is_zero(base) for base, _ in self.powers
+        )
+
+    def expand(self, ring: Any) -> Any:
+        """Multiply out, in ``ring`` or its fraction field."""
+        if self.is_plainly_zero():
+            return ring.zero()
+        values = [(b.expand(ring) if isinstance(b, Sum) else b, e) for b, e in self.powers]
+        if not ring.is_exact() or ring.characteristic() or not ring.has_coerce_map_from(QQ):
+            return prod([base**exponent for base, exponent in values], ring.one())
+        # Huge fractions spend their time on gcds, so denominators are divided out once.
+        denominators = [
+            base.denominator() if hasattr(base, "denominator") else 1 for base, _ in values
+        ]
+        numerator = prod([_integral(b * d) ** e for (b, e), d in zip(values, denominators)])
+        denominator = prod([d**e for (_, e), d in zip(values, denominators) if d != 1])
+        return ring.one() * numerator if denominator == 1 else ring.one() * numerator / denominator
+
+    def logarithm(self, log: Callable[[Any], Any], zero: Any) -> Any:
+        """Return the logarithm as a ball, given that of a positive number."""
+        return sum(
+            (
+                e * (b.logarithm(log, zero) if isinstance(b, Sum) else log(b))
+                for b, e in self.powers
+            ),
+            zero,
+        )
+
+
+def _integral(x: Any) -> Any:
+    return x.numerator() if x.parent() is QQ else x
+
+
+class Sum:
+    """A sum of monomials. Those that are plainly zero are dropped."""
+
+    def __init__(self, terms: Iterable[Monomial]) -> None:
+        self.terms = [term for term in terms if not term.is_plainly_zero()]
+
+    def expand(self, ring: Any) -> Any:
+        return sum((term.expand(ring) for term in self.terms), ring.zero())
+
+    def logarithm(self, log: Callable[[Any], Any], zero: Any) -> Any:
+        logs = [term.logarithm(log, zero) for term in self.terms]
+        top = max(logs, key=lambda ball: ball.mid()).squash()
+        return top + sum((ball - top).exp() for ball in logs).log()
+
+
+def product_of_sums(sums: Sequence[tuple[Sum, int]]) -> Monomial:
+    """Return the product of powers of ``sums``, taking apart those that have a single term."""
+    exponents: dict[Any, list] = {}
+    for total, count in sums:
+        for base, exponent in total.terms[0].powers if len(total.terms) == 1 else [(total, 1)]:
+            is_hashable = not isinstance(base, Sum) and base.parent().is_exact()
+            exponents.setdefault(base if is_hashable else (id(base),), [base, 0])[1] += (
+                exponent * count
+            )
+    return Monomial(exponents.values())

@@ -1,0 +1,101 @@
+r"""
+Ring elements as polynomials with rational coefficients
+
+The rings that modular arithmetic can serve are `\ZZ`, `\QQ`, number fields, and polynomial rings
+over any of these, nested to any depth.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sage.categories.number_fields import NumberFields
+from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
+
+from sage_hypdich.tensors.working_ring import is_polynomial_ring
+
+Terms = dict[tuple[int, ...], Any]
+
+
+class Coordinates:
+    r"""
+    The coordinates of a ring in its variables and an algebraic integer `\theta`.
+
+    A term is keyed by the exponents of the ``variables``, and lastly that of `\theta`, which is a
+    root of ``polynomial``. This class is for `\ZZ` and `\QQ`, where `\theta = 0`.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.evaluation.networks.coordinates import coordinates_of
+        sage: R.<t> = QuadraticField(2)[]
+        sage: coordinates = coordinates_of(R)
+        sage: terms = coordinates.terms(R.base_ring().gen() * t^3 + 1/2); terms
+        {(0, 0): 1/2, (3, 1): 1}
+        sage: coordinates.element(terms)
+        a*t^3 + 1/2
+    """
+
+    variables = 0
+
+    def __init__(self, ring: Any) -> None:
+        self.ring, self.polynomial = ring, ZZ["x"].gen()
+
+    def terms(self, element: Any) -> Terms:
+        return {(0,): element}
+
+    def element(self, terms: Terms) -> Any:
+        return self.ring(terms.get((0,), 0))
+
+
+class NumberFieldCoordinates(Coordinates):
+    def __init__(self, ring: Any) -> None:
+        self.ring = ring
+        absolute = ring if ring.is_absolute() else ring.absolute_field("theta")
+        self.restore, self.flatten = (ring, ring) if ring.is_absolute() else absolute.structure()
+        monic = absolute.polynomial().monic()
+        self.scale = monic.denominator()
+        self.theta = self.scale * absolute.gen()
+        scaled = monic(monic.parent().gen() / self.scale) * self.scale ** monic.degree()
+        self.polynomial = ZZ["x"](scaled.list())
+
+    def terms(self, element: Any) -> Terms:
+        return {(j,): c / self.scale**j for j, c in enumerate(self.flatten(element).list()) if c}
+
+    def element(self, terms: Terms) -> Any:
+        polynomial = QQ["x"]({j: c for (j,), c in terms.items()})
+        return self.restore(self.theta.parent()(polynomial(self.theta)))
+
+
+class PolynomialCoordinates(Coordinates):
+    def __init__(self, ring: Any, base: Coordinates) -> None:
+        self.ring, self.base, self.polynomial = ring, base, base.polynomial
+        self.variables = ring.ngens() + base.variables
+        self.is_univariate = not hasattr(ring, "term_order")
+
+    def terms(self, element: Any) -> Terms:
+        return {
+            (*map(int, [outer] if self.is_univariate else outer), *inner): c
+            for outer, coefficient in element.dict().items()
+            for inner, c in self.base.terms(coefficient).items()
+        }
+
+    def element(self, terms: Terms) -> Any:
+        count = self.ring.ngens()
+        coefficients: dict[Any, Terms] = {}
+        for exponents, c in terms.items():
+            outer = exponents[0] if self.is_univariate else exponents[:count]
+            coefficients.setdefault(outer, {})[exponents[count:]] = c
+        return self.ring({outer: self.base.element(c) for outer, c in coefficients.items()})
+
+
+def coordinates_of(ring: Any) -> Coordinates | None:
+    """Return the coordinates of ``ring``, or ``None`` if it has none."""
+    if ring is ZZ or ring is QQ:
+        return Coordinates(ring)
+    if is_polynomial_ring(ring):
+        base = coordinates_of(ring.base_ring())
+        return None if base is None else PolynomialCoordinates(ring, base)
+    if ring in NumberFields() and hasattr(ring, "absolute_field"):
+        return NumberFieldCoordinates(ring)
+    return None

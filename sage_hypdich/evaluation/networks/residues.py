@@ -1,0 +1,184 @@
+r"""
+Evaluating a network modulo primes, and reconstructing its exact value
+
+A *lane* is a ring homomorphism to some `\ZZ/p`: a prime, a root modulo `p` for the generator of
+the number field, and a value for each variable. An engine evaluates the network in every lane.
+Interpolation and the Chinese remainder theorem then give the value, because there are enough
+lanes for a proven bound on its degrees and coefficients.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from sage.arith.functions import lcm
+from sage.arith.misc import CRT_basis
+from sage.misc.misc_c import prod
+from sage.rings.integer import Integer
+from sage.rings.integer_ring import ZZ
+
+from sage_hypdich.evaluation.networks.bounds import bound_in_bits
+from sage_hypdich.evaluation.networks.coordinates import Coordinates, Terms, coordinates_of
+from sage_hypdich.evaluation.networks.network import WeightedNetwork
+from sage_hypdich.evaluation.networks.primes import PRIME_BITS, interpolate, power_mod, split_primes
+from sage_hypdich.jobs.limits import HUGE
+
+#: The most lanes. This also keeps every node of an interpolation below the primes.
+MAX_LANES = 10**7
+
+
+class Residues:
+    r"""
+    The lanes that determine the value of a weighted network.
+
+    ``shape`` has the number of primes, the number of values of each variable, and the number of
+    values of `\theta`. The lanes are its cells, in lexical order.
+    """
+
+    def __init__(self, weighted: WeightedNetwork, coordinates: Coordinates) -> None:
+        self.coordinates = coordinates
+        terms = [coordinates.terms(weight) for weight in weighted.weights]
+        denominator = lcm([c.denominator() for weight in terms for c in weight.values()])
+        self.terms = [{e: int(c * denominator) for e, c in weight.items()} for weight in terms]
+        self.denominator = denominator ** len(weighted.network.factors)
+        # The exponents that occur in each factor, with the number of its copies.
+        spectra = [
+            ({e for i in set(factor.positions.tolist()) for e in terms[i]}, count)
+            for factor, count in Counter(weighted.network.factors).items()
+        ]
+        degrees = [
+            sum(count * max((e[axis] for e in spectrum), default=0) for spectrum, count in spectra)
+            for axis in range(coordinates.variables + 1)
+        ]
+        self.total_degree = _homogeneous_degree(spectra) if coordinates.variables else None
+        if self.total_degree is not None:
+            degrees[0] = 0  # the first variable is set to 1, and restored from the others
+        self.source = split_primes(tuple(map(int, coordinates.polynomial)))
+        self.uses_roots = degrees[-1] >= self.source.degree and self.source.are_common()
+        if self.uses_roots:
+            degrees[-1] = self.source.degree - 1
+        else:
+            # Treat the generator as one more variable, and reduce at the very end.
+            self.source = split_primes((0, 1))
+        self.bits = bound_in_bits(weighted.network, list(map(self._norm, self.terms)))
+        self.shape = ((self.bits + 1) // PRIME_BITS + 1, *(degree + 1 for degree in degrees))
+        self.lanes = math.prod(self.shape)
+
+    @classmethod
+    def of(cls, weighted: WeightedNetwork) -> Residues | None:
+        """Return the lanes for ``weighted``, or ``None`` if its ring has none."""
+        coordinates = coordinates_of(weighted.ring)
+        return None if coordinates is None else cls(weighted, coordinates)
+
+    def _norm(self, terms: Terms) -> int:
+        """Bound the factor by which a weight can raise the sum of the absolute coefficients."""
+        if not self.uses_roots:
+            return sum(map(abs, terms.values()))
+        modulus = self.coordinates.polynomial
+        x = modulus.parent().gen()
+        coefficients: Counter = Counter()
+        for (*exponents, j), c in terms.items():
+            coefficients[tuple(exponents)] += c * x**j
+        return sum(
+            max(int(sum(map(abs, c * x**j % modulus))) for j in range(modulus.degree()))
+            for c in coefficients.values()
+        )
+
+    def overhead(self, values: int = 1) -> float:
+        """Estimate the steps to set up the lanes and reconstruct this many values."""
+        if self.lanes > MAX_LANES:
+            return HUGE
+        primes, terms = self.shape[0], sum(map(len, self.terms))
+        per_lane = 50 * terms + values * (300 + primes + 12 * sum(self.shape[1:]))
+        return 3e5 + 2e4 * (primes + terms + sum(self.shape[1:])) + self.lanes * per_lane
+
+    @cached_property
+    def _primes(self) -> np.ndarray:
+        return np.array(self.source.first(self.shape[0])[0], dtype=np.int64)
+
+    @cached_property
+    def _nodes(self) -> list[np.ndarray]:
+        """The values of each variable, and lastly of the generator, modulo each prime."""
+        count = self.shape[0]
+        nodes = [np.broadcast_to(np.arange(size), (count, size)) for size in self.shape[1:]]
+        if self.total_degree is not None:
+            nodes[0] = nodes[0] + 1
+        if self.uses_roots:
+            nodes[-1] = np.array(self.source.first(count)[1], dtype=np.int64)
+        return nodes
+
+    def primes(self, lanes: range) -> np.ndarray:
+        """Return the prime of each of some lanes."""
+        return self._primes[np.array(lanes) // (self.lanes // self.shape[0])]
+
+    def in_lanes(self, lanes: range) -> tuple[np.ndarray, np.ndarray]:
+        """Return the primes of some lanes, and the weights in them: a row for each weight."""
+        which, *places = np.unravel_index(np.array(lanes), self.shape)
+        p = self._primes[which]
+        points = [nodes[which, place] for nodes, place in zip(self._nodes, places)]
+        distinct = self._primes[which[0] : which[-1] + 1].tolist()
+        monomials: dict[tuple, np.ndarray] = {}
+        weights = np.zeros((len(self.terms), len(p)), dtype=np.int64)
+        for row, terms in zip(weights, self.terms):
+            for exponents, c in terms.items():
+                if exponents not in monomials:
+                    monomials[exponents] = np.ones_like(p)
+                    for point, exponent in zip(points, exponents):
+                        monomials[exponents] = (
+                            monomials[exponents] * power_mod(point, exponent, p) % p
+                        )
+                residues = np.array([c % prime for prime in distinct])[which - which[0]]
+                row[:] = (row + residues * monomials[exponents]) % p
+        return p.astype(np.uint32), weights.astype(np.uint32)
+
+    @cached_property
+    def _chinese(self) -> tuple[Any, np.ndarray]:
+        primes = list(map(Integer, self._primes.tolist()))
+        return int(prod(primes)), np.array([int(e) for e in CRT_basis(primes)], dtype=object)
+
+    def reconstruct(self, residues: np.ndarray) -> list:
+        """Return the ring elements that have these residues: a row for each, a column for each lane."""
+        count = len(residues)
+        grid = residues.T.astype(np.int64).reshape(*self.shape, count)
+        for axis, nodes in enumerate(self._nodes, 1):
+            if nodes.shape[1] > 1:
+                moved = np.moveaxis(grid, axis, 1)
+                flat = interpolate(moved.reshape(*nodes.shape, -1), nodes, self._primes)
+                grid = np.moveaxis(flat.reshape(moved.shape), 1, axis)
+        modulus, basis = self._chinese
+        places = np.nonzero(grid.any(axis=0))
+        coefficients = basis @ grid[(slice(None), *places)].astype(object) % modulus
+        values: list[Terms] = [{} for _ in range(count)]
+        for (*exponents, i), c in zip(np.transpose(places).tolist(), coefficients):
+            if self.total_degree is not None:
+                exponents[0] = self.total_degree - sum(exponents[:-1])
+            signed = ZZ(c - modulus if 2 * c > modulus else c)
+            values[i][tuple(exponents)] = (
+                signed if self.denominator == 1 else signed / self.denominator
+            )
+        return list(map(self.coordinates.element, values))
+
+
+def _homogeneous_degree(spectra: list[tuple[set, int]]) -> int | None:
+    """Return the total degree of the value, if every factor is homogeneous."""
+    degrees = [({sum(e[:-1]) for e in spectrum}, count) for spectrum, count in spectra]
+    if any(len(distinct) > 1 for distinct, _ in degrees):
+        return None
+    return sum(count * sum(distinct) for distinct, count in degrees)
+
+
+def operation_cost(weighted: WeightedNetwork, residues: Residues | None) -> tuple[float, float]:
+    """Estimate the steps of a product and a sum in the network's own ring, and an element's bytes."""
+    if residues is None:
+        return (300.0, 100.0) if weighted.ring.is_finite() else (1500.0, 300.0)
+    if weighted.ring is ZZ:
+        return 110 + residues.bits / 100, 70 + residues.bits / 8
+    # The grid of lanes overcounts the monomials, of which the total degree allows fewer.
+    sides = [side for side in residues.shape[1:-1] if side > 1]
+    monomials = min(math.prod(sides), math.comb(max(sides, default=0) + len(sides), len(sides)))
+    words = min(monomials * residues.shape[-1] * (4 + residues.bits / 64), HUGE)
+    return 600 + (10 if residues.coordinates.variables > 1 else 2) * words, 200 + 8 * words

@@ -1,0 +1,125 @@
+r"""
+The partition function
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sage_hypdich.evaluation.job import Job
+from sage_hypdich.evaluation.plan import EvaluationPlan
+from sage_hypdich.evaluation.problem import Problem
+from sage_hypdich.jobs.limits import Limits
+from sage_hypdich.jobs.runner import Runner
+
+
+def partition_function(
+    G: Any,
+    g: Any,
+    *,
+    vertices: Any = None,
+    fixed: dict | None = None,
+    vertex_weights: dict | None = None,
+    algorithm: str | None = None,
+    executor: Any = None,
+    progress: bool | None = None,
+    work_limit: float | None = None,
+    memory_limit: float | None = None,
+) -> Any:
+    r"""
+    Return the partition function `Z^g(G)`, exactly.
+
+    It is the sum, over all ways `\sigma` to give each vertex a spin, of the product over the
+    edges `(u_1, \ldots, u_r)` of `g(\sigma(u_1), \ldots, \sigma(u_r))`.
+
+    INPUT:
+
+    - ``G`` -- an ``IncidenceStructure`` (a hypergraph or a design), a ``Graph``, a
+      ``SimplicialComplex`` (its facets), an iterable of tuples of vertices, or an integer array
+      with a row for each edge. Repeated edges count, and so do repeated vertices in an edge.
+    - ``g`` -- a symmetric tensor. For edges of several sizes, a list of tensors on one domain,
+      or a function from the size of an edge to a tensor.
+    - ``vertices`` -- for a list or an array, all the vertices or their number, so that there can
+      be isolated ones
+    - ``fixed`` -- a dictionary ``{vertex: spin}`` of pinned vertices
+    - ``vertex_weights`` -- a dictionary ``{spin: weight}``; each vertex multiplies in the weight
+      of its spin, which is 1 by default
+    - ``algorithm`` -- ``None`` to choose, or one of
+
+      - ``'dichotomy'`` -- sparse elimination, in polynomial time, for a tractable ``g``
+      - ``'smith'`` -- Sage's Smith form, for a tractable ``g``
+      - ``'contraction'`` -- variable elimination, for lattices and sparse hypergraphs
+      - ``'search'`` -- backtracking, for dense and tightly constrained input
+      - ``'brute_force'`` -- the definition
+
+    - ``executor`` -- a ``concurrent.futures`` executor or a ``dask.distributed.Client`` for
+      contraction and search; by default large jobs use all local cores
+    - ``progress`` -- whether to show a progress bar; by default one appears after two seconds,
+      in a terminal or a notebook
+    - ``work_limit`` -- the most steps, each about a nanosecond on one core (default: ``3e11``)
+    - ``memory_limit`` -- the most bytes (default: half of the machine's memory)
+
+    OUTPUT: an element of the base ring of ``g``, or of its common ring with ``vertex_weights``
+
+    A job past a limit raises :class:`~sage_hypdich.WorkLimitError`. See
+    :func:`~sage_hypdich.evaluation_plan` for the cost beforehand.
+
+    EXAMPLES:
+
+    It is also a method of hypergraphs, graphs and simplicial complexes::
+
+        sage: from sage_hypdich import partition_function, spin_models
+        sage: fano = designs.projective_plane(2)
+        sage: fano.partition_function(spin_models.equation([4], 3))
+        8
+        sage: partition_function([(0, 1, 2), (2, 3, 4)], spin_models.weak_coloring(2, 3))
+        18
+
+    Polynomial weights give generating functions, like this independence polynomial::
+
+        sage: t = polygen(ZZ, 't')
+        sage: g = spin_models.independent_set(2)
+        sage: graphs.PetersenGraph().partition_function(g, vertex_weights={1: t})
+        5*t^4 + 30*t^3 + 30*t^2 + 10*t + 1
+
+    Edges of several sizes, and a pinned vertex::
+
+        sage: H = Hypergraph([('a', 'b'), ('b', 'c', 'd')])
+        sage: H.partition_function(spin_models.independent_set, fixed={'b': 1})
+        3
+    """
+    with Runner(Limits.of(work_limit, memory_limit), executor, progress) as runner:
+        problem = Problem.of(G, g, vertices, fixed, vertex_weights)
+        return problem.model.restore(Job(problem, algorithm, runner).value(runner))
+
+
+def evaluation_plan(
+    G: Any,
+    g: Any,
+    *,
+    vertices: Any = None,
+    fixed: dict | None = None,
+    vertex_weights: dict | None = None,
+    algorithm: str | None = None,
+    executor: Any = None,
+    progress: bool | None = None,
+    work_limit: float | None = None,
+    memory_limit: float | None = None,
+) -> EvaluationPlan:
+    r"""
+    Return what :func:`partition_function` would do with the same arguments, without doing it.
+
+    OUTPUT: an :class:`~sage_hypdich.evaluation.plan.EvaluationPlan`
+
+    EXAMPLES::
+
+        sage: from sage_hypdich import evaluation_plan, spin_models
+        sage: g = spin_models.equation([3], 3).direct_sum(spin_models.independent_set(3))
+        sage: evaluation_plan(designs.steiner_triple_system(9), g)
+        Evaluation plan: about ... steps and ... kB
+          contraction of width 8, on sparse tables in the ring
+          dichotomy, by sparse elimination
+    """
+    with Runner(Limits.of(work_limit, memory_limit), executor, progress) as runner:
+        problem = Problem.of(G, g, vertices, fixed, vertex_weights)
+        return EvaluationPlan(Job(problem, algorithm, runner).costs(), runner.limits)

@@ -1,0 +1,3 @@
+r"""
+The search engine: backtracking with propagation, components and a cache
+"""

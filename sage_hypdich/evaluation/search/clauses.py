@@ -1,0 +1,85 @@
+r"""
+A network as a list of clauses
+
+A *literal* says that a variable has a value. A *clause* is a cell of a factor whose weight is not
+1: a set of literals, and the weight that is paid when all of them hold. It is *hard* if that
+weight is zero. The values that no clause mentions are interchangeable, and get no literal.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sage_hypdich.evaluation.networks.network import ONE, Network
+
+
+class Formula(NamedTuple):
+    """
+    The literal ``bits[v][x]`` says that `v = x`, and is -1 for the ``spares[v]`` other values.
+
+    A row of ``masks`` has the literals of a variable as bits. A row of ``clauses`` has those of a
+    clause and, if there are soft clauses, the position of its weight, or 0 if it is hard. The rows
+    are sorted. ``scalars`` has the positions of constant factors, with -1 for zero.
+    """
+
+    bits: list[list[int]]
+    spares: np.ndarray
+    masks: np.ndarray
+    clauses: np.ndarray
+    scalars: list[int]
+
+
+def formula_size(network: Network) -> tuple[int, int]:
+    """Bound the number of literals and count the clauses, without building them."""
+    counts = {f: math.prod(f.shape) - int((f.positions == ONE).sum()) for f in set(network.factors)}
+    return sum(network.sizes), sum(map(counts.__getitem__, network.factors))
+
+
+def _packed(literals: np.ndarray, words: int) -> np.ndarray:
+    """Turn each row of distinct literals into a row of bits."""
+    masks = np.zeros((len(literals), words), dtype=np.uint64)
+    for column in literals.T:
+        masks[np.arange(len(column)), column >> 6] |= np.uint64(1) << (column & 63).astype(
+            np.uint64
+        )
+    return masks
+
+
+def formula_of(network: Network) -> Formula:
+    """Return the clauses of ``network``."""
+    starts = np.cumsum([0, *network.sizes])
+    scopes: dict = {}
+    for scope, factor in zip(network.scopes, network.factors):
+        scopes.setdefault(factor, []).append(scope)
+    scalars, groups = [], []
+    mentioned = np.zeros(starts[-1], dtype=bool)
+    mentioned[starts[:-1]] = True  # every variable needs a literal to be found by
+    for factor, copies in scopes.items():
+        positions = factor.dense()
+        if not factor.shape:
+            scalars += positions.tolist() * len(copies)
+            continue
+        special = np.flatnonzero(positions != ONE)
+        cells = np.column_stack(np.unravel_index(special, factor.shape))
+        values = (starts[np.array(copies)][:, None] + cells).reshape(-1, len(factor.shape))
+        mentioned[values] = True
+        groups.append((values, np.tile(np.maximum(positions[special], 0), len(copies))))
+    literals = np.where(mentioned, np.cumsum(mentioned) - 1, -1)
+    bits = [literals[start:stop].tolist() for start, stop in zip(starts, starts[1:])]
+    words = max(-(-int(mentioned.sum()) // 64), 1)
+    rows = [np.column_stack([_packed(literals[v], words), w.astype(np.uint64)]) for v, w in groups]
+    clauses = np.vstack([np.zeros((0, words + 1), dtype=np.uint64), *rows])
+    clauses = clauses[np.lexsort(clauses.T[::-1])]
+    masks = np.zeros((len(bits), words), dtype=np.uint64)
+    for mask, own in zip(masks, bits):
+        mask[:] = np.bitwise_or.reduce(_packed(np.array([[b] for b in own if b >= 0]), words))
+    return Formula(
+        bits,
+        np.array([own.count(-1) for own in bits], dtype=np.int32),
+        masks,
+        np.ascontiguousarray(clauses if clauses[:, -1].any() else clauses[:, :-1]),
+        scalars,
+    )

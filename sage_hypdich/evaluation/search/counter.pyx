@@ -1,0 +1,463 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+# cython: initializedcheck=False
+r"""
+Weighted counting by backtracking
+
+What is left of a formula after some choices is a *residue*: the literals that are still possible,
+and the sorted clauses that can still hold, without the literals that already do. It falls into
+connected components, and each component is its own exact key in a cache.
+"""
+
+cimport cython
+from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
+from libc.string cimport memcmp, memcpy, memset
+
+from sage_hypdich.evaluation.search.registers cimport Registers
+
+import numpy as np
+
+cdef extern from * nogil:
+    int __builtin_ctzll(uint64_t)
+
+# The code is compiled twice, so that the compiler knows when a mask is a single word.
+cdef struct Narrow:
+    char unused
+
+cdef struct Wide:
+    char unused
+
+ctypedef fused Width:
+    Narrow
+    Wide
+
+
+cdef inline int popcount(uint64_t x) noexcept nogil:
+    cdef int count = 0
+    while x:  # masks are sparse
+        x &= x - 1
+        count += 1
+    return count
+
+
+cdef inline bint meet(const uint64_t* a, const uint64_t* b, int words) noexcept nogil:
+    cdef int w
+    for w in range(words):
+        if a[w] & b[w]:
+            return True
+    return False
+
+
+cdef inline bint contains(const uint64_t* a, const uint64_t* b, int words) noexcept nogil:
+    cdef int w
+    for w in range(words):
+        if b[w] & ~a[w]:
+            return False
+    return True
+
+
+cdef inline int common(const uint64_t* a, const uint64_t* b, int words) noexcept nogil:
+    cdef int w, count = 0
+    for w in range(words):
+        count += popcount(a[w] & b[w])
+    return count
+
+
+cdef inline int compare(const uint64_t* a, const uint64_t* b, int words) noexcept nogil:
+    cdef int w
+    for w in range(words):
+        if a[w] != b[w]:
+            return -1 if a[w] < b[w] else 1
+    return 0
+
+
+cdef inline void copy(uint64_t* out, const uint64_t* a, int words) noexcept nogil:
+    cdef int w
+    for w in range(words):
+        out[w] = a[w]
+
+
+@cython.final
+cdef class Cache:
+    """
+    Values by exact key, in at most about ``memory`` bytes. When it is full it starts afresh.
+
+    A key starts with its length. An entry is a key, whether the value is not zero, and the value.
+    A slot has half of a hash and the place of an entry.
+    """
+
+    cdef uint64_t[::1] entries, slots
+    cdef Registers registers
+    cdef int64_t end, count
+    cdef double memory
+
+    def __init__(self, Registers registers, double memory):
+        self.registers, self.memory, self.end = registers, memory, 1
+        self.entries = np.empty(min(int(memory) // 8 + 1, 2**32 - 1), dtype=np.uint64)
+        self.slots = np.zeros(1 << 10, dtype=np.uint64)
+
+    cdef inline uint64_t* find(self, const uint64_t* key, uint64_t digest) noexcept nogil:
+        cdef uint64_t slot = digest, mask = self.slots.shape[0] - 1
+        cdef uint64_t* entry
+        while self.slots[slot & mask]:
+            if self.slots[slot & mask] >> 32 == digest:
+                entry = &self.entries[<uint32_t>self.slots[slot & mask]]
+                if entry[0] == key[0] and memcmp(entry, key, 8 * key[0]) == 0:
+                    return entry + key[0]
+            slot += 1
+        return NULL
+
+    cdef inline void occupy(self, uint64_t content) noexcept nogil:
+        cdef uint64_t slot = content >> 32, mask = self.slots.shape[0] - 1
+        while self.slots[slot & mask]:
+            slot += 1
+        self.slots[slot & mask] = content
+
+    cdef grow(self):
+        cdef uint64_t[::1] old = self.slots
+        cdef int64_t i
+        self.slots = np.zeros(4 * old.shape[0], dtype=np.uint64)
+        with nogil:
+            for i in range(old.shape[0]):
+                if old[i]:
+                    self.occupy(old[i])
+
+    cdef int store(self, const uint64_t* key, uint64_t digest, bint nonzero,
+                   int source) except -1 nogil:
+        cdef int64_t length = key[0] + 1 + self.registers.words
+        if 8 * (self.end + length) + self.count * (80 + self.registers.extra_bytes) > self.memory:
+            memset(&self.slots[0], 0, 8 * self.slots.shape[0])
+            self.end, self.count = 1, 0
+            return self.registers.forget()
+        if 2 * self.count > self.slots.shape[0]:
+            with gil:
+                self.grow()
+        memcpy(&self.entries[self.end], key, 8 * key[0])
+        self.entries[self.end + key[0]] = nonzero
+        if nonzero:
+            self.registers.store(source, &self.entries[self.end + key[0] + 1])
+        self.occupy(digest << 32 | self.end)
+        self.end, self.count = self.end + length, self.count + 1
+        return 0
+
+
+def stack_words(variables, words, clauses):
+    r"""Return the words of stack that the search of a formula of this size can reach."""
+    return 2 * (variables + 3) * (clauses + 4) * (words + 1)
+
+
+@cython.final
+cdef class Counter:
+    r"""
+    The search of one :class:`~sage_hypdich.evaluation.search.clauses.Formula`, with its cache.
+
+    It needs two ``registers`` for each variable, and two more. A *cube* is a list of pairs of a
+    variable and its value. In memory a residue is its length in words, the possible literals and
+    the clauses.
+    """
+
+    cdef object formula, tick
+    cdef Registers registers
+    cdef Cache cache
+    cdef int words, stride
+    cdef const uint64_t[:, ::1] masks
+    cdef const int32_t[::1] spares, owners
+    cdef int32_t[::1] scores
+    cdef uint64_t[::1] root, stack, shortened, scratch
+    cdef double steps, interval
+
+    def __init__(self, formula, Registers registers, double memory):
+        self.formula, self.registers = formula, registers
+        self.cache = Cache(registers, memory)
+        self.masks, self.spares = formula.masks, formula.spares
+        self.words, self.stride = formula.masks.shape[1], formula.clauses.shape[1]
+        owners = [v for v, bits in enumerate(formula.bits) for bit in bits if bit >= 0]
+        self.owners = np.array(owners, dtype=np.int32)
+        self.scores = np.zeros(len(owners) + 1, dtype=np.int32)
+        header = np.array([1 + self.words + formula.clauses.size], dtype=np.uint64)
+        literals = np.bitwise_or.reduce(formula.masks, axis=0)
+        self.root = np.concatenate([header, literals, formula.clauses.ravel()])
+        size = stack_words(len(formula.bits), self.words, len(formula.clauses))
+        self.stack = np.empty(size, dtype=np.uint64)
+        self.shortened = np.empty(formula.clauses.size + self.stride, dtype=np.uint64)
+        self.scratch = np.empty(self.words, dtype=np.uint64)
+
+    cdef inline bint is_hard(self, const uint64_t* clause, int words) noexcept nogil:
+        return self.stride == words or not clause[words]
+
+    cdef int assume(self, Width* _, const uint64_t* residue, int v, int literal, uint64_t* result,
+                    int out) except -1 nogil:
+        """
+        Write the ``result`` of giving ``v`` the value of ``literal``, or a spare one if that is -1.
+
+        Multiply register ``out`` by the clauses that then hold. With no ``v``, only apply the
+        clauses of one literal.
+        """
+        cdef int w, order, words = 1 if Width is Narrow else self.words, stride = self.stride
+        cdef int word = max(literal, 0) >> 6
+        cdef uint64_t bit = 0 if literal < 0 else <uint64_t>1 << (literal & 63)
+        cdef const uint64_t* end = residue + residue[0]
+        cdef const uint64_t* clause = residue + 1 + words
+        cdef const uint64_t* chosen
+        cdef uint64_t* first = &self.shortened[0]
+        cdef uint64_t* last = first
+        cdef uint64_t* dead = &self.scratch[0]
+        cdef uint64_t* write = result + 1 + words
+        for w in range(words):
+            dead[w] = self.masks[v, w] if v >= 0 else 0
+        while clause < end:
+            if clause[word] & bit or v < 0:
+                copy(last, clause, stride)
+                last[word] &= ~bit
+                w = common(last, last, words)
+                if w == 0:
+                    self.registers.weigh(out, last[words])
+                elif w == 1 and self.is_hard(last, words):
+                    for w in range(words):
+                        dead[w] |= last[w]
+                elif v >= 0:
+                    last += stride
+            clause += stride
+        for w in range(words):
+            result[1 + w] = residue[1 + w] & ~dead[w]
+        # The shortened clauses all lost the same bit, so they are still sorted: merge them in.
+        clause = residue + 1 + words
+        while True:
+            while clause < end and meet(clause, dead, words):
+                clause += stride
+            while first < last and meet(first, dead, words):
+                first += stride
+            if clause < end and (first == last or compare(clause, first, stride) < 0):
+                chosen, clause = clause, clause + stride
+                if self.is_implied(chosen, last, words):
+                    continue
+            elif first < last:
+                chosen, first = first, first + stride
+            else:
+                break
+            order = 1 if write == result + 1 + words else compare(chosen, write - stride, stride)
+            if order or not self.is_hard(chosen, words):
+                copy(write, chosen, stride)
+                write += stride
+        result[0] = write - result
+        self.steps += 60 + 6 * residue[0] + 5 * self.registers.steps
+        return 0
+
+    cdef inline bint is_implied(self, const uint64_t* clause, const uint64_t* last,
+                                int words) noexcept nogil:
+        """Return whether one of the first shortened clauses forbids a part of ``clause``."""
+        cdef const uint64_t* other = &self.shortened[0]
+        last = min(last, other + 16 * self.stride)
+        while other < last:
+            if contains(clause, other, words) and self.is_hard(other, words):
+                return True
+            other += self.stride
+        return False
+
+    cdef inline int options(self, const uint64_t* residue, int v, int words) noexcept nogil:
+        return common(residue + 1, &self.masks[v, 0], words) + self.spares[v]
+
+    cdef int choose(self, Width* _, const uint64_t* residue) noexcept nogil:
+        """Return a variable with one value left, or else the one in most clauses, or else -1."""
+        cdef int w, v, gain, best = -1, words = 1 if Width is Narrow else self.words
+        cdef int score, greatest = 0
+        cdef const uint64_t* clause = residue + 1 + words
+        cdef uint64_t bits
+        while clause < residue + residue[0]:
+            gain = 2 if common(clause, clause, words) == 2 else 3
+            for w in range(words):
+                bits = clause[w]
+                while bits:
+                    self.scores[self.owners[64 * w + __builtin_ctzll(bits)]] += gain
+                    bits &= bits - 1
+            clause += self.stride
+        for w in range(words):
+            bits = residue[1 + w]
+            while bits:
+                v = self.owners[64 * w + __builtin_ctzll(bits)]
+                score, self.scores[v] = self.scores[v], 0
+                if score and self.spares[v] == 0 and self.options(residue, v, words) == 1:
+                    score = 0x7FFFFFFF
+                if score > greatest:
+                    best, greatest = v, score
+                bits &= bits - 1
+        return best
+
+    cdef int gather(self, Width* _, uint64_t* residue, uint64_t* part,
+                    uint64_t* scope) noexcept nogil:
+        """Move the component of the first clause to ``part``, and mark its variables in ``scope``."""
+        cdef int w, u, words = 1 if Width is Narrow else self.words, stride = self.stride
+        cdef uint64_t* start = residue + 1 + words
+        cdef uint64_t* end = residue + residue[0]
+        cdef uint64_t* clause
+        cdef uint64_t* kept = start
+        cdef uint64_t* write = part + 1 + words
+        cdef const uint64_t* mask
+        cdef bint grown = True, outside = True
+        memset(scope, 0, 8 * words)
+        while grown and outside:
+            grown, outside, clause = False, False, start
+            while clause < end:
+                if clause == start or meet(clause, scope, words):
+                    for w in range(words):
+                        while clause[w] & ~scope[w]:
+                            u = self.owners[64 * w + __builtin_ctzll(clause[w] & ~scope[w])]
+                            mask, grown = &self.masks[u, 0], True
+                            for u in range(words):
+                                scope[u] |= mask[u]
+                else:
+                    outside = True
+                clause += stride
+        clause = start
+        while clause < end:
+            if meet(clause, scope, words):
+                copy(write, clause, stride)
+                write += stride
+            else:
+                copy(kept, clause, stride)
+                kept += stride
+            clause += stride
+        residue[0], part[0] = kept - residue, write - part
+        for w in range(words):
+            part[1 + w] = residue[1 + w] & scope[w]
+        return 0
+
+    cdef int product(self, Width* width, uint64_t* residue, const uint64_t* variables,
+                     int out) except -1 nogil:
+        """
+        Multiply register ``out`` by the value of ``residue``, which is used up, over ``variables``.
+
+        Return 0, leaving the register undefined, if there are no solutions.
+        """
+        cdef int w, v, words = 1 if Width is Narrow else self.words
+        cdef uint64_t* scope = residue + residue[0]
+        cdef uint64_t* part = scope + words
+        cdef uint64_t* clause = residue + 1 + words
+        cdef uint64_t bits, free = 1
+        cdef int previous = -1, options
+        memset(scope, 0, 8 * words)
+        while clause < scope:
+            for w in range(words):
+                scope[w] |= clause[w]
+            clause += self.stride
+        for w in range(words):
+            bits = variables[w] & ~scope[w]
+            while bits:
+                v = self.owners[64 * w + __builtin_ctzll(bits)]
+                bits &= bits - 1
+                if v != previous and not meet(scope, &self.masks[v, 0], words):
+                    previous, options = v, self.options(residue, v, words)
+                    if options == 0:
+                        return 0
+                    if free * options >> 32:
+                        self.registers.scale(out, free)
+                        free = 1
+                    free *= options
+        if free > 1:
+            self.registers.scale(out, free)
+        while residue[0] > <uint64_t>(1 + words):
+            self.gather(width, residue, part, scope)
+            if not self.solve(width, part, scope, out + 1):
+                return 0
+            self.registers.multiply(out, out + 1)
+        return 1
+
+    cdef int solve(self, Width* width, uint64_t* part, const uint64_t* scope,
+                   int out) except -1 nogil:
+        """Set register ``out`` to the value of a component. Return 0 if it has no solutions."""
+        cdef int w, v, words = 1 if Width is Narrow else self.words
+        cdef uint64_t i, digest = 0
+        for i in range(part[0]):
+            digest = (digest ^ digest >> 29 ^ part[i]) * 0x9E3779B97F4A7C15ULL
+        digest >>= 32
+        cdef uint64_t* entry = self.cache.find(part, digest)
+        self.steps += 60 + 4 * part[0]
+        if entry:
+            if entry[0]:
+                self.registers.load(out, entry + 1)
+            return entry[0]
+        if self.steps > self.interval:
+            with gil:
+                self.report()
+        v = self.choose(width, part)
+        cdef uint64_t* others = part + part[0]
+        cdef uint64_t* residue = others + words
+        cdef uint64_t bits
+        cdef bint nonzero = False
+        for w in range(words):
+            others[w] = scope[w] & ~self.masks[v, w]
+        self.registers.assign(out, 0)
+        # One branch for each literal, and a last one for all the spare values.
+        for w in range(words + 1):
+            bits = part[1 + w] & self.masks[v, w] if w < words else self.spares[v] > 0
+            while bits:
+                self.registers.assign(out + 1, 1 if w < words else self.spares[v])
+                self.assume(width, part, v, 64 * w + __builtin_ctzll(bits) if w < words else -1,
+                            residue, out + 1)
+                if self.product(width, residue, others, out + 1):
+                    self.registers.add(out, out + 1)
+                    nonzero = True
+                bits &= bits - 1
+        self.cache.store(part, digest, nonzero, out)
+        return nonzero
+
+    cdef report(self):
+        steps, self.steps = self.steps, 0
+        self.tick(steps)
+
+    cdef uint64_t* enter(self, cube) except? NULL:
+        """Return the residue of ``cube``, if any, after the mask of the variables that are left."""
+        cdef int w, v, literal, words = self.words
+        cdef uint64_t* variables = &self.stack[0]
+        cdef uint64_t* residue = variables + words
+        cdef uint64_t* result = residue + self.root[0]
+        copy(variables, &self.root[1], words)
+        self.registers.assign(0, 1)
+        for position in self.formula.scalars:
+            if position < 0:
+                return NULL
+            self.registers.weigh(0, position)
+        self.assume(<Wide*>NULL, &self.root[0], -1, -1, residue, 0)
+        for v, value in cube:
+            literal = self.formula.bits[v][value]
+            if literal >= 0 and not residue[1 + (literal >> 6)] >> (literal & 63) & 1:
+                return NULL
+            self.assume(<Wide*>NULL, residue, v, literal, result, 0)
+            copy(residue, result, result[0])
+            for w in range(words):
+                variables[w] &= ~self.masks[v, w]
+        return residue
+
+    def count(self, cube, tick, double interval=3e6):
+        r"""
+        Return the value under ``cube``, or ``None`` if there are no solutions.
+
+        ``tick`` gets the steps done, about every ``interval`` of them.
+        """
+        self.tick, self.interval, self.steps = tick, interval, 0
+        cdef uint64_t* residue = self.enter(cube)
+        cdef bint nonzero = False
+        if residue:
+            with nogil:
+                if self.words == 1:
+                    nonzero = self.product(<Narrow*>NULL, residue, &self.stack[0], 0)
+                else:
+                    nonzero = self.product(<Wide*>NULL, residue, &self.stack[0], 0)
+        self.report()
+        return self.registers.value(0) if nonzero else None
+
+    def inspect(self, cube):
+        r"""
+        Return the variable that the search would take next under ``cube``, or -1 if no clause is
+        left, and the number of literals in clauses. Return ``None`` if ``cube`` is forbidden.
+        """
+        cdef uint64_t* residue = self.enter(cube)
+        if not residue:
+            return None
+        cdef uint64_t* clause = residue + 1 + self.words
+        cdef int w
+        self.scratch[:] = 0
+        while clause < residue + residue[0]:
+            for w in range(self.words):
+                self.scratch[w] |= clause[w]
+            clause += self.stride
+        return self.choose(<Wide*>NULL, residue), common(&self.scratch[0], residue + 1, self.words)

@@ -1,0 +1,142 @@
+r"""
+Running the tasks of a job: here, on all local cores, or on the user's executor
+"""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from itertools import islice
+from typing import Any
+
+from sage_hypdich.jobs.limits import Limits
+from sage_hypdich.jobs.progress import Progress
+
+#: Less work than this is not worth starting threads for.
+THREAD_WORK = 5e5
+
+
+def local_cores() -> int:
+    """Return the number of cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Abandoned(Exception):
+    """A task was told to stop, or outgrew the work or the memory that it was given."""
+
+
+class Meter:
+    """
+    What a running task shares with the thread that waits for it.
+
+    Kernels call it every few milliseconds with the steps that they have done. In the main thread,
+    that also lets Python act on Ctrl-C. A task in another process gets a meter of its own.
+    """
+
+    def __init__(self, budget: float = math.inf, report: Callable | None = None) -> None:
+        self.budget, self.report = budget, report
+        self.steps = self.reported = 0.0
+        self.stopped = False
+
+    def __call__(self, steps: float) -> None:
+        self.steps += steps
+        if self.stopped or self.steps > self.budget:
+            raise Abandoned("work")
+        if self.report is not None:
+            self.report(steps)
+
+    def __reduce__(self) -> tuple:
+        return Meter, (self.budget,)
+
+
+class Runner:
+    """The limits, the progress bar and the workers of one call. Use it in a ``with`` block."""
+
+    def __init__(
+        self, limits: Limits | None = None, executor: Any = None, progress: bool | None = None
+    ) -> None:
+        self.limits = limits or Limits.of()
+        self.progress = Progress(progress)
+        self.executor, self.workers = _as_executor(executor)
+        self.has_processes = not isinstance(self.executor, (ThreadPoolExecutor, type(None)))
+        self._threads: ThreadPoolExecutor | None = None
+
+    def __enter__(self) -> Runner:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.progress.close()
+        if self._threads is not None:
+            self._threads.shutdown(cancel_futures=True)
+            self._threads = None
+
+    def threads(self) -> Executor:
+        if self._threads is None:
+            self._threads = ThreadPoolExecutor(local_cores())
+        return self._threads
+
+    def share(self, function: Callable, pieces: Iterable, work: float) -> None:
+        """Call ``function`` on each piece, on the local cores. No call may take long."""
+        pieces = list(pieces)
+        spread = self.threads().map if work > THREAD_WORK and len(pieces) > 1 else map
+        for _ in spread(function, pieces):
+            self.progress.advance(work / len(pieces))
+
+    def run(
+        self,
+        tasks: Iterable[tuple],
+        work: float,
+        at_once: int,
+        budget: float = math.inf,
+        uses_sage: bool = False,
+    ) -> Iterator[tuple[Any, Any]]:
+        """
+        Yield ``key, function(meter, *arguments)`` for the tasks ``(key, function, *arguments)``.
+
+        Each takes about ``work`` steps and is abandoned past ``budget``. At most ``at_once`` fit
+        in memory. Sage is not thread-safe, so a function that uses it never runs in a thread.
+        When the iteration ends early, as on Ctrl-C, the tasks still running are told to stop.
+        """
+        tasks = iter(tasks)
+        if (self.executor is None and work < THREAD_WORK) or (uses_sage and not self.has_processes):
+            for key, function, *arguments in tasks:
+                yield key, function(Meter(budget, self.progress.advance), *arguments)
+            return
+        executor = self.executor or self.threads()
+        # Other processes have their own memory, and a queue keeps them busy.
+        window = 2 * self.workers if self.has_processes else at_once
+        running: dict[Future, tuple[Any, Meter]] = {}
+        try:
+            while True:
+                for key, function, *arguments in islice(tasks, window - len(running)):
+                    meter = Meter(budget)
+                    running[executor.submit(function, meter, *arguments)] = key, meter
+                if not running:
+                    return
+                finished, _ = wait(running, timeout=0.05, return_when=FIRST_COMPLETED)
+                for future, (_, meter) in running.items():
+                    done = work if future in finished else min(work, meter.steps)
+                    self.progress.advance(done - meter.reported)
+                    meter.reported = done
+                for future in finished:
+                    yield running.pop(future)[0], future.result()
+        finally:
+            for future, (_, meter) in running.items():
+                meter.stopped = True
+                future.cancel()
+
+
+def _as_executor(executor: Any) -> tuple[Executor | None, int]:
+    """Return an object with the interface of ``concurrent.futures``, and its number of workers."""
+    if executor is None:
+        return None, local_cores()
+    if hasattr(executor, "get_executor"):
+        return executor.get_executor(pure=False), max(1, sum(executor.nthreads().values()))
+    if isinstance(executor, Executor):
+        return executor, getattr(executor, "_max_workers", local_cores())
+    raise TypeError(
+        "executor must be a concurrent.futures executor or a dask.distributed.Client, "
+        f"not {executor!r}"
+    )

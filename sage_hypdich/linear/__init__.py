@@ -1,0 +1,3 @@
+r"""
+Sparse linear systems over `\ZZ/p^k`
+"""

@@ -1,0 +1,180 @@
+r"""
+The dense core of a sparse system over `\ZZ/p^k`
+
+Once nearly all variables are sparse forms in a few parameters, the rows left over are a small
+dense system in those parameters.
+"""
+
+from __future__ import annotations
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+
+from sage_hypdich.jobs.runner import THREAD_WORK, Runner, local_cores
+from sage_hypdich.linear import dense
+from sage_hypdich.linear.packing import Packing
+
+# Steps to add one line to another, and to fetch one line from a random place.
+_ADD, _FETCH = 0.8, 3.0
+
+# The most steps between two looks at Ctrl-C.
+_PIECE = 5e7
+
+# Spare rows in a sample, so that it usually has full rank.
+_SPARE = 128
+
+
+class Forms(NamedTuple):
+    """Sparse linear forms, laid end to end."""
+
+    offsets: np.ndarray
+    slots: np.ndarray
+    coefficients: np.ndarray
+
+    def part(self, start: int, stop: int | None = None) -> Forms:
+        return self._replace(offsets=self.offsets[start : None if stop is None else stop + 1])
+
+
+class Echelon(NamedTuple):
+    """
+    Rows that each give one variable in terms of later ones, once divided by ``p^level``.
+
+    Column `j` of ``matrix`` stands for ``variables[j]``, and the last of those stands for 1.
+    """
+
+    matrix: np.ndarray
+    rows: np.ndarray
+    pivots: np.ndarray
+    variables: np.ndarray
+    level: int
+
+    def substitute(self, values: np.ndarray, modulus: int) -> None:
+        dense.back_substitute(self.matrix, self.rows, self.pivots, self.variables, values, modulus)
+
+    def remaining(self) -> np.ndarray:
+        """Return the columns without a pivot."""
+        return np.delete(np.arange(len(self.variables)), self.pivots)
+
+
+def elimination_cost(rows: int, columns: int, packing: Packing) -> tuple[float, float]:
+    """Estimate the steps and the bytes that the dense elimination takes."""
+    rank, lines = min(rows, columns), packing.lines(columns + 1)
+    updates = rank * (rows - rank / 3) * lines / 2
+    return _ADD * updates / (3 if packing.is_bits else 1), 64.0 * rows * lines
+
+
+class Core:
+    r"""
+    The dense elimination of some connected components of a system modulo `m = p^k`.
+
+    The slots of ``forms`` are the ``parameters``, the constant 1, and then the variables that
+    the first ``solved`` forms give. The other forms, the constraints, must vanish.
+    """
+
+    def __init__(self, parameters: int, forms: Forms, solved: int, p: int, m: int) -> None:
+        self.parameters, self.solved, self.p, self.m = parameters, solved, p, m
+        self.recurrence, self.constraints = forms.part(0, solved), forms.part(solved)
+        self.size = len(self.constraints.offsets) - 1
+        self.packing = Packing(m)
+
+    def sample_size(self, columns: int) -> int:
+        """Return how many constraints to take: a sample if they far outnumber ``columns``."""
+        return columns + _SPARE if self.size > 1.5 * columns + 4 * _SPARE else self.size
+
+    def cost(self, rows: int, columns: int) -> tuple[float, float]:
+        """Estimate the steps and the bytes to build and eliminate a matrix of this shape."""
+        work, memory = elimination_cost(rows, columns, self.packing)
+        return work + self.building_cost(rows, columns), memory + 128.0 * self.solved
+
+    def building_cost(self, rows: int, columns: int) -> float:
+        terms = len(self.recurrence.slots) * (self.solved + rows) / max(self.solved + self.size, 1)
+        return _FETCH * terms * self.packing.lines(columns + 1)
+
+    def eliminate(self, runner: Runner) -> tuple[list[Echelon], np.ndarray]:
+        """Return the stages of the elimination, and the constraints that end in contradiction."""
+        echelons: list[Echelon] = []
+        variables = np.arange(self.parameters + 1, dtype=np.int32)
+        # A sample removes parameters cheaply. The rows that it came from are all used again below,
+        # so an unlucky sample costs only time.
+        while (rows := self.sample_size(len(variables) - 1)) < self.size and len(variables) > 32:
+            echelon, _ = self.reduce(
+                self.matrix(variables, rows, echelons, runner), variables, 0, runner
+            )
+            echelons.append(echelon)
+            variables = variables[echelon.remaining()]
+            if len(echelon.pivots) < len(variables) / 8:
+                break
+        matrix, sources = self.matrix(variables, self.size, echelons, runner), np.arange(self.size)
+        violated = []
+        for level in itertools.count():
+            echelon, rest = self.reduce(matrix, variables, level, runner)
+            echelons.append(echelon)
+            # The rows left have no unit, so their constants must be multiples of p too.
+            holds = self.packing.column(matrix, len(variables) - 1)[rest] % self.p == 0
+            violated.append(sources[rest[~holds]])
+            rest, columns = rest[holds], echelon.remaining()
+            if self.p ** (level + 1) == self.m or not len(rest):
+                break
+            divided = self.packing.zeros(len(rest), len(columns))
+            divided[:, : len(columns)] = matrix[np.ix_(rest, columns)] // self.p
+            matrix, sources, variables = divided, sources[rest], variables[columns]
+        return echelons, np.concatenate(violated)
+
+    def matrix(
+        self, variables: np.ndarray, rows: int, echelons: list[Echelon], runner: Runner
+    ) -> np.ndarray:
+        """Express ``rows`` of the constraints in the ``variables`` that ``echelons`` leave."""
+        packing, columns = self.packing, len(variables)
+        work, memory = self.cost(rows, columns - 1)
+        runner.limits.require("the dense core of the linear system", work, memory)
+        runner.progress.expect(work)
+        matrix = packing.zeros(rows, columns)
+        constraints = self.constraints if rows == self.size else self.sample(rows, len(echelons))
+
+        def fill(line: int) -> None:
+            values = packing.zeros(self.parameters + 1 + self.solved, packing.lanes)
+            seeded = variables[line * packing.lanes : (line + 1) * packing.lanes]
+            packing.put(values, seeded, np.arange(len(seeded)), 1)
+            for echelon in reversed(echelons):
+                echelon.substitute(values, self.m)
+            dense.evaluate_forms(*self.recurrence, values, values[self.parameters + 1 :], self.m)
+            out = matrix[:, line * packing.words : (line + 1) * packing.words]
+            dense.evaluate_forms(*constraints, values, out, self.m)
+
+        runner.share(fill, range(packing.lines(columns)), self.building_cost(rows, columns - 1))
+        return matrix
+
+    def sample(self, rows: int, seed: int) -> Forms:
+        chosen = np.sort(np.random.default_rng(seed).choice(self.size, rows, False))
+        offsets, slots, coefficients = self.constraints
+        lengths = offsets[chosen + 1] - offsets[chosen]
+        ends = np.concatenate([[0], np.cumsum(lengths)])
+        terms = np.repeat(offsets[chosen] - ends[:-1], lengths) + np.arange(ends[-1])
+        return Forms(ends, slots[terms], coefficients[terms])
+
+    def reduce(
+        self, matrix: np.ndarray, variables: np.ndarray, level: int, runner: Runner
+    ) -> tuple[Echelon, np.ndarray]:
+        """Eliminate with every pivot that is a unit. Return the pivot rows and the others."""
+        size, columns, modulus = len(matrix), len(variables) - 1, self.m // self.p**level
+        rows, pivots = np.arange(size, dtype=np.int32), np.empty(size, dtype=np.int32)
+        rank, seen, cores = 0, 0, local_cores()
+        while seen < size and rank < columns:
+            start = rank
+            rank, seen = dense.find_pivots(
+                matrix, rows, pivots, rank, seen, columns, self.p, modulus
+            )
+            if start == rank or rank == size:
+                continue
+            block = rows[start:rank], pivots[start:rank]
+            work = _ADD * (size - rank) * (rank - start) * self.packing.lines(columns - start)
+            work /= 3 if self.packing.is_bits else 1
+            pieces = cores * int(1 + work / cores / _PIECE) if work > THREAD_WORK else 1
+            runner.share(
+                lambda piece, block=block: dense.clear_columns(matrix, *block, piece, modulus),
+                np.array_split(rows[rank:], min(pieces, size - rank)),
+                work,
+            )
+        return Echelon(matrix, rows[:rank], pivots[:rank], variables, level), rows[rank:]

@@ -1,0 +1,250 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+r"""
+Kernels on dense rows over `\ZZ/m`
+
+The type of a row says how it is stored: see :class:`~sage_hypdich.linear.packing.Packing`.
+Every kernel releases the GIL.
+"""
+
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.string cimport memcpy, memset
+
+import numpy as np
+
+cdef extern from "rows.h" nogil:
+    void prefetch(const void*)
+    void combine_uint8_t(uint8_t*, uint8_t**, uint8_t*, int, size_t, size_t, uint8_t, uint8_t)
+    void combine_uint16_t(uint16_t*, uint16_t**, uint16_t*, int, size_t, size_t, uint16_t, uint16_t)
+    void combine_uint32_t(uint32_t*, uint32_t**, uint32_t*, int, size_t, size_t, uint32_t, uint32_t)
+    void combine_uint64_t(uint64_t*, uint64_t**, uint64_t*, int, size_t, size_t, uint64_t, uint64_t)
+
+ctypedef fused word:
+    uint8_t
+    uint16_t
+    uint32_t
+    uint64_t
+
+cdef enum:
+    BLOCK = 64  # the most sources in one combination, and so the most pivots in a block
+    LINE = 64  # bytes
+    TILE = 256  # bytes of each row that are updated together, so that a block stays in cache
+
+
+cdef inline void combine(word* out, word** sources, word* scalars, int count,
+                         size_t start, size_t stop, uint32_t m) noexcept nogil:
+    if word is uint8_t:
+        combine_uint8_t(out, sources, scalars, count, start, stop, 2, 0)
+    elif word is uint16_t:
+        combine_uint16_t(out, sources, scalars, count, start, stop, m, 65536u / m)
+    elif word is uint32_t:
+        combine_uint32_t(out, sources, scalars, count, start, stop, m, 0xFFFFFFFFu / m)
+    else:
+        combine_uint64_t(out, sources, scalars, count, start, stop, m, 0)
+
+
+cdef inline word entry(word* row, int64_t column) noexcept nogil:
+    if word is uint8_t:
+        return row[column >> 3] >> (column & 7) & 1
+    else:
+        return row[column]
+
+
+cdef inline uint32_t negated_inverse(uint32_t unit, uint32_t m) noexcept nogil:
+    cdef int64_t a = unit, b = m, x = 1, y = 0, quotient
+    while b:
+        quotient = a / b
+        a, b, x, y = b, a - quotient * b, y, x - quotient * y
+    return (m - x) % m
+
+
+cdef inline int64_t first_unit(word* row, int64_t columns, uint32_t p) noexcept nogil:
+    cdef int64_t column = 0
+    while column < columns:
+        if word is uint8_t:
+            if not row[column >> 3]:
+                column += 8
+                continue
+        if entry(row, column) and <uint32_t>entry(row, column) % p:
+            return column
+        column += 1
+    return -1
+
+
+cdef inline size_t first_line(word* row, size_t width) noexcept nogil:
+    """Return where the first line that is not zero starts."""
+    cdef size_t j = 0
+    while j < width and not row[j]:
+        j += 1
+    return j - j % (LINE // sizeof(word))
+
+
+def find_pivots(word[:, ::1] matrix, int32_t[::1] rows, int32_t[::1] pivots, int64_t rank,
+                int64_t seen, int64_t columns, uint32_t p, uint32_t m):
+    r"""
+    Take the next rows as a block of pivot rows, and return the new ``rank`` and ``seen``.
+
+    ``rows`` lists the pivot rows, from ``rank`` on the rows that have no unit among their first
+    ``columns`` entries, and from ``seen`` on the rest. In a block, each row has `-1` in its own
+    column of ``pivots`` and 0 in the others. So adding `x` times it clears an entry `x`.
+    """
+    cdef word* block[BLOCK]
+    cdef word scalars[BLOCK]
+    cdef word* row
+    cdef size_t width = matrix.shape[1], start = width, own
+    cdef int64_t column, stop = min(rows.shape[0], seen + 4 * BLOCK)
+    cdef int i, used, count = 0
+    cdef word* sources[BLOCK]
+    with nogil:
+        while seen < stop and count < BLOCK:
+            row = &matrix[rows[seen], 0]
+            used = 0
+            for i in range(count):
+                sources[used], scalars[used] = block[i], entry(row, pivots[rank + i])
+                used += scalars[used] != 0
+            combine(row, sources, scalars, used, start, width, m)
+            column = first_unit(row, columns, p)
+            seen += 1
+            if column < 0:
+                continue
+            own = first_line(row, width)
+            start = min(start, own)
+            if word is not uint8_t:
+                scalars[0] = (negated_inverse(row[column], m) + m - 1) % m
+                combine(row, &row, scalars, 1, own, width, m)
+            for i in range(count):
+                scalars[0] = entry(block[i], column)
+                if scalars[0]:
+                    combine(block[i], &row, scalars, 1, own, width, m)
+            block[count], pivots[rank + count] = row, column
+            rows[rank + count], rows[seen - 1] = rows[seen - 1], rows[rank + count]
+            count += 1
+    return rank + count, seen
+
+
+def clear_columns(word[:, ::1] matrix, const int32_t[::1] block_rows, const int32_t[::1] pivots,
+                  const int32_t[::1] rows, uint32_t m):
+    r"""Clear the pivot columns of one block in ``rows``."""
+    cdef word* block[BLOCK]
+    cdef size_t width = matrix.shape[1], start = width
+    cdef int i, count = block_rows.shape[0]
+    for i in range(count):
+        block[i] = &matrix[block_rows[i], 0]
+        start = min(start, first_line(block[i], width))
+    if word is uint8_t:
+        clear_bits(matrix, block, pivots, rows, start)
+    else:
+        with nogil:
+            clear_residues(matrix, block, pivots, rows, start, m)
+
+
+cdef void clear_residues(word[:, ::1] matrix, word** block, const int32_t[::1] pivots,
+                         const int32_t[::1] rows, size_t start, uint32_t m) noexcept nogil:
+    cdef word scalars[BLOCK][BLOCK]
+    cdef word* targets[BLOCK]
+    cdef size_t tile, width = matrix.shape[1], step = TILE // sizeof(word)
+    cdef int i, t, taken, count = pivots.shape[0]
+    cdef int64_t r = 0
+    cdef word any_scalar
+    while r < rows.shape[0]:
+        taken = 0
+        while r < rows.shape[0] and taken < BLOCK:
+            targets[taken] = &matrix[rows[r], 0]
+            any_scalar = 0
+            for i in range(count):
+                scalars[taken][i] = targets[taken][pivots[i]]
+                any_scalar |= scalars[taken][i]
+            taken += any_scalar != 0
+            r += 1
+        tile = start
+        while tile < width:
+            for t in range(taken):
+                combine(targets[t], block, scalars[t], count, tile, min(tile + step, width), m)
+            tile += step
+
+
+cdef clear_bits(uint8_t[:, ::1] matrix, uint8_t** block, const int32_t[::1] pivots,
+                const int32_t[::1] rows, size_t start):
+    """The method of the four Russians: tabulate the sums of each few rows of the block."""
+    cdef int bits = 8 if rows.shape[0] > 500 else 4
+    cdef int i, t, count = pivots.shape[0], tables = (count + bits - 1) // bits
+    cdef uint8_t[:, :, ::1] sums = np.empty((tables, 1 << bits, TILE), dtype=np.uint8)
+    cdef uint64_t[::1] masks = np.zeros(rows.shape[0], dtype=np.uint64)
+    cdef uint8_t* sources[BLOCK]
+    cdef size_t j, length, width = matrix.shape[1]
+    cdef int64_t r
+    with nogil:
+        for r in range(rows.shape[0]):
+            if r + 8 < rows.shape[0]:
+                prefetch(&matrix[rows[r + 8], pivots[0] >> 3])
+            for i in range(count):
+                masks[r] |= <uint64_t>entry(&matrix[rows[r], 0], pivots[i]) << i
+        while start < width:
+            length = min(<size_t>TILE, width - start)
+            for t in range(tables):
+                memset(&sums[t, 0, 0], 0, length)
+            for i in range(count):
+                t, sources[0] = i // bits, block[i] + start
+                memcpy(&sums[t, 1 << i % bits, 0], &sums[t, 0, 0], TILE << i % bits)
+                for j in range(<size_t>1 << i % bits, <size_t>2 << i % bits):
+                    combine_uint8_t(&sums[t, j, 0], sources, NULL, 1, 0, length, 2, 0)
+            for r in range(rows.shape[0]):
+                if r + 8 < rows.shape[0]:
+                    for j in range(length // LINE):
+                        prefetch(&matrix[rows[r + 8], start + j * LINE])
+                if masks[r]:
+                    for t in range(tables):
+                        sources[t] = &sums[t, masks[r] >> t * bits & ((1 << bits) - 1), 0]
+                    combine_uint8_t(&matrix[rows[r], start], sources, NULL, tables, 0, length, 2, 0)
+            start += length
+
+
+def back_substitute(word[:, ::1] matrix, const int32_t[::1] rows, const int32_t[::1] pivots,
+                    const int32_t[::1] variables, word[:, ::1] values, uint32_t m):
+    r"""
+    Add to the value of each pivot, from the last to the first, what its row says that it is.
+
+    Column `j` of ``matrix`` stands for ``values[variables[j]]``, a row of independent lanes.
+    """
+    cdef word* sources[BLOCK]
+    cdef word scalars[BLOCK]
+    cdef word* row
+    cdef word* out
+    cdef int64_t t, column, columns = variables.shape[0]
+    cdef int count
+    with nogil:
+        for t in range(rows.shape[0] - 1, -1, -1):
+            row, out, count = &matrix[rows[t], 0], &values[variables[pivots[t]], 0], 0
+            column = first_line(row, matrix.shape[1]) * (8 if word is uint8_t else 1)
+            for column in range(column, columns):
+                sources[count], scalars[count] = &values[variables[column], 0], entry(row, column)
+                count += (scalars[count] != 0) & (column != pivots[t])
+                if count == BLOCK or column == columns - 1:
+                    combine(out, sources, scalars, count, 0, values.shape[1], m)
+                    count = 0
+
+
+def evaluate_forms(const int64_t[::1] offsets, const int32_t[::1] slots,
+                   const uint32_t[::1] coefficients, word[:, ::1] values, word[:, :] out,
+                   uint32_t m):
+    r"""
+    Set each row of ``out``, in turn, to a sparse combination of rows of ``values``.
+
+    A form may use the earlier results, if ``out`` is part of ``values``.
+    """
+    cdef word* sources[BLOCK]
+    cdef word scalars[BLOCK]
+    cdef int64_t form, i, end = offsets[offsets.shape[0] - 1]
+    cdef size_t width = values.shape[1]
+    cdef int count
+    with nogil:
+        for form in range(offsets.shape[0] - 1):
+            memset(&out[form, 0], 0, width * sizeof(word))
+            count = 0
+            for i in range(offsets[form], offsets[form + 1]):
+                if i + 32 < end:
+                    prefetch(&values[slots[i + 32], 0])
+                sources[count], scalars[count] = &values[slots[i], 0], coefficients[i]
+                count += 1
+                if count == BLOCK or i + 1 == offsets[form + 1]:
+                    combine(&out[form, 0], sources, scalars, count, 0, width, m)
+                    count = 0

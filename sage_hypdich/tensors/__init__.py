@@ -1,0 +1,3 @@
+r"""
+Symmetric tensors: their spaces, weights, input forms and catalogue
+"""

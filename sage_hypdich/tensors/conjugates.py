@@ -1,0 +1,152 @@
+r"""
+Non-negative scalar multiples and Galois conjugates of a tensor
+
+Dividing `g` by `c` divides `Z` by `c^M`, and conjugating the weights conjugates `Z`. Neither
+changes the complexity, so either can bring a tensor under the theorems.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from sage.categories.number_fields import NumberFields
+from sage.misc.latex import latex
+from sage.rings.qqbar import AA, QQbar
+from sage.rings.rational_field import QQ
+
+from sage_hypdich.tensors.element import SymmetricTensorElement
+from sage_hypdich.tensors.working_ring import field_of, is_polynomial_ring
+
+
+def constant_value(x: Any) -> Any:
+    """Return the coefficient that a constant polynomial or fraction is, and anything else as is."""
+    ring = x.parent()
+    if is_polynomial_ring(ring):
+        return constant_value(x.constant_coefficient()) if x.is_constant() else x
+    if hasattr(ring, "ring") and is_polynomial_ring(ring.ring()):
+        numerator, denominator = x.numerator(), x.denominator()
+        if numerator.is_constant() and denominator.is_constant():
+            return constant_value(numerator) / constant_value(denominator)
+    return x
+
+
+def algebraic_value(x: Any) -> Any:
+    r"""
+    Return ``x`` in ``QQ`` or ``QQbar`` if it is a definite algebraic number, and else ``None``.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.tensors.conjugates import algebraic_value
+        sage: a = NumberField(x^2 - 2, 'a').gen()
+        sage: [algebraic_value(w) for w in (a, a^2, QuadraticField(2).gen(), pi, GF(3)(1), 0.5)]
+        [None, 2, 1.414213562373095?, None, None, None]
+    """
+    x = constant_value(x)
+    ring = x.parent()
+    if QQ.has_coerce_map_from(ring):
+        return QQ(x)
+    if not (hasattr(x, "operands") or (ring.is_exact() and ring.characteristic() == 0)):
+        return None
+    if ring in NumberFields() and ring.coerce_embedding() is None:
+        return QQ(x) if x in QQ else None
+    try:
+        return QQbar(x)
+    except (TypeError, ValueError, NotImplementedError):
+        return None
+
+
+def is_nonnegative(value: Any) -> bool:
+    """Return whether an :func:`algebraic_value` is real and non-negative."""
+    return value is not None and value.imag() == 0 and value.real() >= 0
+
+
+def has_nonnegative_weights(g: SymmetricTensorElement) -> bool:
+    """Return whether the weights of ``g`` are non-negative real algebraic numbers."""
+    table, restore = g._working()
+    for weights in (table.parameters, lambda: table.entries.values()):
+        if all(is_nonnegative(algebraic_value(restore(w))) for w in _distinct(weights())):
+            return True
+    return False
+
+
+def _distinct(weights: Any) -> Any:
+    weights = list(weights)
+    return dict.fromkeys(weights) if weights and weights[0].parent().is_exact() else weights
+
+
+class Conjugate(NamedTuple):
+    """A non-negative ``tensor``, which is `g` divided by ``scalar`` and perhaps conjugated."""
+
+    tensor: SymmetricTensorElement
+    scalar: Any
+    conjugated: bool
+
+    def description(self, typeset: bool = False) -> str:
+        """Say how the tensor comes from `g`."""
+        if typeset:
+            scaled = "$g$" if self.scalar == 1 else rf"$g/\left({latex(self.scalar)}\right)$"
+        else:
+            scaled = "g" if self.scalar == 1 else f"the scalar multiple g/({self.scalar})"
+        return f"a Galois conjugate of {scaled}" if self.conjugated else scaled
+
+
+def nonnegative_conjugates(g: SymmetricTensorElement) -> Iterator[Conjugate]:
+    r"""
+    Iterate over the non-negative conjugates of ``g``, and of ``g`` over its first weight.
+
+    If any scalar multiple has a non-negative conjugate, then the latter has one.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich import SymmetricTensor
+        sage: from sage_hypdich.tensors.conjugates import nonnegative_conjugates
+        sage: g = SymmetricTensor([[1, 1], [1, -sqrt(2)]])
+        sage: h = next(nonnegative_conjugates(g))
+        sage: h.description(), h.tensor(1, 1)
+        ('a Galois conjugate of g', 1.414213562373095?)
+    """
+    table, restore = g._working()
+    if has_nonnegative_weights(g):
+        yield Conjugate(g, g.base_ring().one(), False)
+    if field_of(table.ring) is None or not table:
+        return
+    distinct = list(dict.fromkeys(table.entries.values()))
+    for conjugated, scalar in [(False, distinct[0]), (True, table.ring.one()), (True, distinct[0])]:
+        ratios = [constant_value(w / scalar) for w in distinct]
+        for images in _embedded(ratios) if conjugated else [_own_values(ratios, table, restore)]:
+            if all(map(is_nonnegative, images)):
+                ring = QQ if all(x.parent() is QQ for x in images) else AA
+                image = dict(zip(distinct, map(ring, images)))
+                entries = {multiset: image[w] for multiset, w in table.entries.items()}
+                tensor = g.parent().change_ring(ring)._from_entries(entries)
+                yield Conjugate(tensor, restore(scalar), conjugated)
+
+
+def _own_values(ratios: list, table: Any, restore: Any) -> list:
+    """Return the algebraic numbers that elements of the working field stand for."""
+    values = [algebraic_value(x) for x in ratios]
+    return [
+        algebraic_value(restore(x)) if value is None and x in table.ring else value
+        for x, value in zip(ratios, values)
+    ]
+
+
+def _embedded(ratios: list) -> Iterator[list]:
+    """Iterate over the images of ``ratios`` in ``QQbar``, if they lie in a number field."""
+    fields = {x.parent() for x in ratios} - {QQ}
+    if len(fields) == 1 and (field := fields.pop()) in NumberFields():
+        embeddings = field.embeddings(QQbar)
+        for embedding in embeddings:
+            yield [embedding(field(x)) for x in ratios]
+
+
+def nonnegative_conjugate(g: SymmetricTensorElement) -> Conjugate | None:
+    """Return one of the :func:`nonnegative_conjugates`, the same in every version of Sage."""
+    candidates = []
+    for conjugate in nonnegative_conjugates(g):
+        if not conjugate.conjugated:
+            return conjugate
+        candidates.append(conjugate)
+    unscaled = [conjugate for conjugate in candidates if conjugate.scalar == 1]
+    return max(unscaled or candidates, key=lambda c: c.tensor._table.parameters(), default=None)

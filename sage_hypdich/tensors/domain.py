@@ -1,0 +1,127 @@
+r"""
+Domains of spins
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from functools import cached_property
+from numbers import Integral
+from typing import Any
+
+from sage.rings.integer import Integer
+from sage.structure.element import parent
+
+from sage_hypdich.labels import abridged, in_order, label_repr
+
+#: The most spins in a domain, and the greatest arity.
+MAX_SPINS = 2**20
+MAX_ARITY = 10**5
+
+
+def check_spin_count(count: int) -> None:
+    """Refuse a domain that is past the limit."""
+    if count > MAX_SPINS:
+        raise ValueError(
+            f"a domain of {count} spins is too large: the limit is {MAX_SPINS}; use fewer spins"
+        )
+
+
+def as_arity(arity: Any) -> int:
+    """Check that ``arity`` is a positive integer within the limit, and return it."""
+    if not isinstance(arity, Integral) or isinstance(arity, bool):
+        raise TypeError(f"the arity must be a positive integer, not {arity!r}")
+    if not 1 <= int(arity) <= MAX_ARITY:
+        raise ValueError(f"the arity must be between 1 and {MAX_ARITY}, not {arity}")
+    return int(arity)
+
+
+def _normalised(spin: Any) -> Any:
+    # Sage integers keep a user's formula exact: x/2 is a rational, not a float.
+    if isinstance(spin, Integral) and not isinstance(spin, bool):
+        return Integer(spin)
+    return tuple(map(_normalised, spin)) if type(spin) is tuple else spin
+
+
+def _kind(spin: Any) -> Any:
+    return tuple(map(_kind, spin)) if type(spin) is tuple else parent(spin)
+
+
+class Domain:
+    r"""
+    An ordered finite set of spins.
+
+    The spins ``0, 1`` of ``GF(2)`` equal the integers ``0, 1`` but add differently, so their
+    domains differ.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.tensors.domain import Domain
+        sage: Domain(2) == Domain([0, 1]), Domain(2) == Domain(GF(2))
+        (True, False)
+        sage: Domain('ud').multiset('dud')
+        (0, 1, 1)
+    """
+
+    def __init__(self, spins: Any) -> None:
+        if isinstance(spins, Integral):
+            if spins < 0:
+                raise ValueError(f"the number of spins cannot be negative, but it is {spins}")
+            spins = range(spins)
+        if not isinstance(spins, Iterable):
+            raise TypeError(f"the domain is a number of spins or a list of them, not {spins!r}")
+        if isinstance(spins, range):
+            check_spin_count((spins.stop - spins.start) // spins.step)
+        elif hasattr(spins, "cardinality"):
+            check_spin_count(spins.cardinality())
+        self.spins = tuple(map(_normalised, in_order(spins)))
+        check_spin_count(len(self.spins))
+        try:
+            self._indices = {spin: i for i, spin in enumerate(self.spins)}
+        except TypeError:
+            raise TypeError("spins must be hashable; use tuples instead of lists") from None
+        if len(self._indices) < len(self.spins):
+            spin = next(z for i, z in enumerate(self.spins) if self._indices[z] != i)
+            raise ValueError(f"the spin {label_repr(spin)} is listed twice; list each spin once")
+        self._hash = hash(self.spins)
+
+    def __len__(self) -> int:
+        return len(self.spins)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (
+            isinstance(other, Domain)
+            and self.spins == other.spins
+            and all(_kind(x) == _kind(y) for x, y in zip(self.spins, other.spins))
+        )
+
+    def __repr__(self) -> str:
+        return "{" + abridged(self.spins) + "}"
+
+    @cached_property
+    def is_standard(self) -> bool:
+        """Whether the spins are the integers `0, ..., q - 1`."""
+        return all(isinstance(z, Integer) and z == i for i, z in enumerate(self.spins))
+
+    def index(self, spin: Hashable) -> int:
+        """Return the position of ``spin``."""
+        try:
+            return self._indices[spin]
+        except (KeyError, TypeError):
+            raise ValueError(f"{label_repr(spin)} is not a spin; the domain is {self}") from None
+
+    def multiset(self, spins: Iterable[Hashable]) -> tuple[int, ...]:
+        """Return the positions of ``spins``, sorted."""
+        return tuple(sorted(map(self.index, spins)))
+
+    def labels(self, indices: Iterable[int]) -> tuple:
+        """Return the spins at the given positions."""
+        return tuple(self.spins[i] for i in indices)
+
+
+def as_domain(spins: Any) -> Domain:
+    """Return ``spins`` as a :class:`Domain`."""
+    return spins if isinstance(spins, Domain) else Domain(spins)

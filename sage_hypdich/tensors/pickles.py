@@ -1,0 +1,32 @@
+r"""
+The stored forms of a tensor
+
+Saved files name these functions, so their names, places and arguments never change. A new
+format gets a new function.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sage_hypdich.tensors.tables import EquationTable, SparseTable, Table
+
+
+def reduce_tensor(space: Any, table: Table) -> tuple:
+    """Return the value of ``__reduce__`` for the tensor in ``space`` with this table."""
+    if isinstance(table, EquationTable):
+        data = table.group.moduli, table.target, table.weights, table.scale
+        return load_equation_v1, (space, *data)
+    return load_weights_v1, (space, list(table.entries.items()))
+
+
+def load_weights_v1(space: Any, entries: list) -> Any:
+    """Rebuild a tensor from pairs of a sorted tuple of spin positions and a weight."""
+    table = SparseTable(space.base_ring(), len(space.domain()), int(space.arity()), dict(entries))
+    return space.element_class(space, table)
+
+
+def load_equation_v1(space: Any, moduli: tuple, target: tuple, weights: tuple, scale: Any) -> Any:
+    """Rebuild a weighted equation over a product of cyclic groups."""
+    table = EquationTable(space.base_ring(), int(space.arity()), moduli, target, weights, scale)
+    return space.element_class(space, table)

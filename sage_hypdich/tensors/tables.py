@@ -1,0 +1,341 @@
+r"""
+How the weights of a symmetric tensor are stored
+
+Here spins are the numbers `0, \ldots, q - 1`, and a multiset is a sorted tuple of them. A
+:class:`SparseTable` lists the non-zero weights by multiset. An :class:`EquationTable` holds a
+formula, and lists its weights only on demand.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import combinations_with_replacement, product
+from typing import Any, Union
+
+from sage.misc.misc_c import prod
+
+from sage_hypdich.tensors.weights import is_zero, same_weight
+
+Multiset = tuple[int, ...]
+
+#: The most multisets in a table, and the most spins in all of them together.
+MAX_ENTRIES = 10**7
+MAX_CELLS = 10**8
+
+
+def multiset_count(q: int, arity: int) -> int:
+    """Return the number of multisets of ``arity`` spins out of ``q``, capped at `10^{100}`."""
+    if min(q - 1, arity) > 400:
+        return 10**100
+    return min(math.comb(q + arity - 1, arity), 10**100) if q else int(arity == 0)
+
+
+def check_table_size(entries: int, arity: int) -> None:
+    """Refuse to list ``entries`` multisets if that is past the limits."""
+    limit = min(MAX_ENTRIES, MAX_CELLS // arity)
+    if entries > limit:
+        raise ValueError(
+            f"the table is too large to build: it needs at least {entries:.3g} multisets, and the "
+            f"limit at arity {arity} is {limit}; give only the non-zero weights in a dict, or use "
+            "spin_models.equation or spin_models.rank_one, which need no table"
+        )
+
+
+def all_multisets(q: int, arity: int) -> Iterator[Multiset]:
+    """Iterate over the multisets of ``arity`` spins, if they are within the limits."""
+    check_table_size(multiset_count(q, arity), arity)
+    return combinations_with_replacement(range(q), arity)
+
+
+def removals(multiset: Multiset) -> Iterator[tuple[int, Multiset]]:
+    r"""
+    Iterate over the distinct spins of ``multiset``, each with what is left without it.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.tensors.tables import removals
+        sage: list(removals((0, 0, 1)))
+        [(0, (0, 1)), (1, (0, 0))]
+    """
+    previous = -1
+    for i, spin in enumerate(multiset):
+        if spin != previous:
+            previous = spin
+            yield spin, multiset[:i] + multiset[i + 1 :]
+
+
+def ordering_count(multiset: Multiset) -> int:
+    """Return the number of tuples that sort to ``multiset``."""
+    repeats = math.prod(map(math.factorial, Counter(multiset).values()))
+    return math.factorial(len(multiset)) // repeats
+
+
+class SparseTable:
+    r"""
+    The non-zero weights of a symmetric tensor, by multiset.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.tensors.tables import SparseTable
+        sage: table = SparseTable(ZZ, 2, 3, {(0, 0, 1): 5, (1, 1, 1): 0})
+        sage: table.entries, table.marginal(1).entries
+        ({(0, 0, 1): 5}, {(0,): 10, (1,): 5})
+    """
+
+    def __init__(self, ring: Any, q: int, arity: int, entries: dict[Multiset, Any]) -> None:
+        self.ring, self.q, self.arity = ring, q, arity
+        # Most tables share a few weights between many multisets.
+        distinct = {id(weight): weight for weight in entries.values()}
+        zeros = {key for key, weight in distinct.items() if is_zero(weight)}
+        self.entries = {m: entries[m] for m in sorted(entries) if id(entries[m]) not in zeros}
+
+    def __getitem__(self, multiset: Multiset) -> Any:
+        return self.entries.get(multiset, self.ring.zero())
+
+    def __bool__(self) -> bool:
+        return bool(self.entries)
+
+    def parameters(self) -> list:
+        """Return the ring elements that define the table."""
+        return list(self.entries.values())
+
+    def with_parameters(self, ring: Any, parameters: Iterable) -> SparseTable:
+        """Return the table of the same shape that has other :meth:`parameters`."""
+        return SparseTable(ring, self.q, self.arity, dict(zip(self.entries, parameters)))
+
+    def scaled(self, scalar: Any) -> SparseTable:
+        """Return the table times ``scalar``."""
+        return self.with_parameters(self.ring, [scalar * w for w in self.entries.values()])
+
+    def marginal(self, k: int) -> SparseTable:
+        """Sum out all but ``k`` arguments."""
+        entries = self.entries
+        for _ in range(self.arity - k):
+            sums: dict[Multiset, Any] = {}
+            for multiset, weight in entries.items():
+                for _, rest in removals(multiset):
+                    sums[rest] = sums[rest] + weight if rest in sums else weight
+            check_table_size(len(sums), k)
+            entries = sums
+        return SparseTable(self.ring, self.q, k, entries)
+
+
+class CyclicProduct:
+    r"""
+    The group `\ZZ/m_1 \times \cdots \times \ZZ/m_k`, its elements numbered in lexical order.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.tensors.tables import CyclicProduct
+        sage: A = CyclicProduct((2, 3))
+        sage: A.elements[4], A.number((3, 1)), A.number(A.sum([4, 5]))
+        ((1, 1), 4, 0)
+    """
+
+    def __init__(self, moduli: Iterable[int]) -> None:
+        self.moduli = tuple(map(int, moduli))
+        self.order = math.prod(self.moduli)
+
+    @cached_property
+    def elements(self) -> list[tuple[int, ...]]:
+        """The elements, as tuples of residues."""
+        return list(product(*map(range, self.moduli)))
+
+    def number(self, element: Iterable[int]) -> int:
+        """Return the position in :attr:`elements` of a tuple of integers, reduced first."""
+        number = 0
+        for x, modulus in zip(element, self.moduli):
+            number = number * modulus + int(x) % modulus
+        return number
+
+    def sum(self, numbers: Iterable[int]) -> tuple[int, ...]:
+        """Add the elements at the given positions, of which there is at least one."""
+        columns = zip(*(self.elements[number] for number in numbers))
+        return tuple(sum(column) % modulus for column, modulus in zip(columns, self.moduli))
+
+
+class EquationTable:
+    r"""
+    The weights `c \lambda_{i_1} \cdots \lambda_{i_r} [\alpha_1 + \cdots + \alpha_r = a]`.
+
+    With `s` weights `\lambda_i`, the spin `(\alpha, i)` has the number `s \alpha + i`. Over the
+    trivial group this is a tensor of rank one.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.tensors.tables import EquationTable
+        sage: EquationTable(ZZ, 3, (2,), (1,), [5], 1).entries
+        {(0, 0, 1): 125, (1, 1, 1): 125}
+    """
+
+    def __init__(
+        self,
+        ring: Any,
+        arity: int,
+        moduli: Sequence[int],
+        target: Sequence[int],
+        weights: Sequence,
+        scale: Any,
+    ) -> None:
+        self.ring, self.arity = ring, arity
+        self.group = CyclicProduct(moduli)
+        self.target = tuple(int(a) % m for a, m in zip(target, self.group.moduli))
+        self.weights, self.scale = tuple(weights), scale
+        self.q = self.group.order * len(weights)
+
+    def __getitem__(self, multiset: Multiset) -> Any:
+        s = len(self.weights)
+        if self.group.sum(z // s for z in multiset) != self.target:
+            return self.ring.zero()
+        return self.scale * prod(self.weights[z % s] for z in multiset)
+
+    def __bool__(self) -> bool:
+        if self.ring.is_exact() and not self.ring.is_integral_domain():
+            return bool(self.entries)
+        return not is_zero(self.scale) and bool(self.used)
+
+    @cached_property
+    def used(self) -> list[int]:
+        r"""The `i` with `\lambda_i \neq 0`."""
+        return [i for i, weight in enumerate(self.weights) if not is_zero(weight)]
+
+    @property
+    def is_connected(self) -> bool:
+        """Whether the spins in use form one component, with this equation as its form."""
+        return self.arity >= 3 or self.group.order == 1
+
+    def fibres(self) -> list[list[int]]:
+        """Return the spins in use, for each element of the group."""
+        s = len(self.weights)
+        return [[s * alpha + i for i in self.used] for alpha in range(self.group.order)]
+
+    @cached_property
+    def size_bound(self) -> int:
+        """The number of multisets that listing the weights goes through."""
+        s = len(self.used)
+        return multiset_count(self.group.order * s, self.arity - 1) * s // self.arity
+
+    @cached_property
+    def entries(self) -> dict[Multiset, Any]:
+        """The non-zero weights by multiset."""
+        check_table_size(self.size_bound, self.arity)
+        s, group = len(self.weights), self.group
+        spins = [z for fibre in self.fibres() for z in fibre]
+        products: dict[Multiset, Any] = {}
+        entries = {}
+        for rest in combinations_with_replacement(spins, self.arity - 1):
+            partial = group.sum([0, *(z // s for z in rest)])
+            alpha = group.number(a - x for a, x in zip(self.target, partial))
+            for i in self.used:
+                if not rest or s * alpha + i >= rest[-1]:
+                    multiset = (*rest, s * alpha + i)
+                    key = tuple(sorted(z % s for z in multiset))
+                    if key not in products:
+                        products[key] = self[multiset]
+                    entries[multiset] = products[key]
+        return SparseTable(self.ring, self.q, self.arity, entries).entries
+
+    def parameters(self) -> list:
+        """Return the ring elements that define the table."""
+        return [self.scale, *self.weights]
+
+    def with_parameters(self, ring: Any, parameters: Iterable) -> EquationTable:
+        """Return the table of the same shape that has other :meth:`parameters`."""
+        scale, *weights = parameters
+        return EquationTable(ring, self.arity, self.group.moduli, self.target, weights, scale)
+
+    def scaled(self, scalar: Any) -> EquationTable:
+        """Return the table times ``scalar``."""
+        return self.with_parameters(self.ring, [scalar * self.scale, *self.weights])
+
+    def marginal(self, k: int) -> EquationTable:
+        """Sum out all but ``k`` arguments. The equation then constrains nothing."""
+        if k == self.arity:
+            return self
+        summed, order = self.arity - k, self.group.order
+        scale = self.scale * order ** (summed - 1) * sum(self.weights) ** summed
+        return EquationTable(self.ring, k, (), (), self.weights * order, scale)
+
+
+Table = Union[SparseTable, EquationTable]
+
+
+def same_table(a: Table, b: Table) -> bool:
+    """Return whether two tables over one ring, of one shape, have the same weights."""
+    if isinstance(a, EquationTable) and isinstance(b, EquationTable):
+        if a.group.moduli == b.group.moduli and a.target == b.target:
+            if all(map(same_weight, a.parameters(), b.parameters())):
+                return True
+            if a.ring.is_exact() and a.ring.is_integral_domain():
+                return _same_fibre(a, b) and _same_fibre(b, a)
+        elif a.group.moduli == b.group.moduli:
+            return not a and not b
+    if not a or not b:
+        return not a and not b
+    if a.q and not same_weight(a[(0,) * a.arity], b[(0,) * a.arity]):
+        return False
+    return a.entries.keys() == b.entries.keys() and all(
+        map(same_weight, a.entries.values(), b.entries.values())
+    )
+
+
+def _same_fibre(a: EquationTable, b: EquationTable) -> bool:
+    """Compare the entries of ``a`` that fix all others, with those of ``b``."""
+    if not a:
+        return True
+    s = len(a.weights)
+    last = s * a.group.number(a.target)
+    probes = [tuple(sorted([a.used[0]] * (a.arity - 1) + [last + i])) for i in range(s)]
+    return all(same_weight(a[multiset], b[multiset]) for multiset in probes)
+
+
+def table_sum(a: Table, b: Table) -> Table:
+    """Return the sum of two tables over one ring, of one shape."""
+    if not a or not b:
+        return a or b
+    entries = dict(a.entries)
+    for multiset, weight in b.entries.items():
+        entries[multiset] = entries[multiset] + weight if multiset in entries else weight
+    return SparseTable(a.ring, a.q, a.arity, entries)
+
+
+def table_direct_sum(a: Table, b: Table) -> SparseTable:
+    """Return the table that is ``a`` on the first spins and ``b`` on the others."""
+    shifted = {tuple(z + a.q for z in multiset): w for multiset, w in b.entries.items()}
+    return SparseTable(a.ring, a.q + b.q, a.arity, a.entries | shifted)
+
+
+def table_product(a: Table, b: Table) -> SparseTable:
+    """Return the tensor product, in which the spin `(x, y)` has the number `x q_b + y`."""
+    check_table_size(len(a.entries) * len(b.entries), a.arity)
+    entries = {}
+    for (left, u), (right, v) in product(a.entries.items(), b.entries.items()):
+        weight = u * v
+        for pairing in _pairings(list(Counter(left).items()), Counter(right), b.q):
+            entries[pairing] = weight
+            check_table_size(len(entries), a.arity)
+    return SparseTable(a.ring, a.q * b.q, a.arity, entries)
+
+
+def _pairings(left: list[tuple[int, int]], right: Counter, q: int) -> Iterator[Multiset]:
+    """Iterate over the multisets of pairs with the given projections."""
+    if not left:
+        yield ()
+        return
+    (x, count), *others = left
+    for partners in _submultisets(sorted(right.items()), count):
+        for rest in _pairings(others, right - Counter(partners), q):
+            yield tuple(x * q + y for y in partners) + rest
+
+
+def _submultisets(counts: list[tuple[int, int]], size: int) -> Iterator[Multiset]:
+    if not size:
+        yield ()
+    elif sum(count for _, count in counts) >= size:
+        (spin, count), *others = counts
+        for taken in range(min(count, size) + 1):
+            for rest in _submultisets(others, size - taken):
+                yield (spin,) * taken + rest

@@ -1,0 +1,151 @@
+r"""
+The ring in which weights are compared and multiplied
+
+``AA``, ``QQbar`` and ``SR`` are good to type in and slow or unsafe to compute in. Their weights
+move once to a ring with canonical forms, and only the answer moves back.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from sage.misc.misc_c import prod
+from sage.rings.integer import Integer
+from sage.rings.integer_ring import ZZ
+from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
+from sage.rings.polynomial.polynomial_ring import PolynomialRing_commutative
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.qqbar import AA, QQbar, number_field_elements_from_algebraics
+from sage.rings.rational import Rational
+from sage.rings.rational_field import QQ
+
+from sage_hypdich.tensors.weights import Verbatim, is_symbolic
+
+
+class WorkingRing(NamedTuple):
+    """A ring, the images of some weights in it, and the map back to their own ring."""
+
+    ring: Any
+    weights: list
+    restore: Callable[[Any], Any]
+
+
+def is_polynomial_ring(ring: Any) -> bool:
+    """Return whether ``ring`` is a polynomial ring, in any number of variables."""
+    return isinstance(ring, (PolynomialRing_commutative, MPolynomialRing_base))
+
+
+def field_of(ring: Any) -> Any:
+    """Return the fraction field of a working ring, or ``None`` if it has no exact one."""
+    try:
+        return ring.fraction_field() if ring.is_exact() and ring.is_integral_domain() else None
+    except NotImplementedError:
+        return None
+
+
+def working_ring(base_ring: Any, weights: Sequence) -> WorkingRing:
+    r"""
+    Move ``weights`` from ``base_ring`` to a ring where equality is quick and certain.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.tensors.working_ring import working_ring
+        sage: K, (a, b), restore = working_ring(AA, [AA(2).sqrt(), AA(3).sqrt()])
+        sage: K.degree(), (a*b)^2, restore(a*b)
+        (4, 6, 2.449489742783178?)
+        sage: R, (a, b), restore = working_ring(SR, [exp(x), exp(2*x) + 1])
+        sage: b - a^2, restore(a*b)
+        (1, e^(3*x) + e^x)
+    """
+    if base_ring is ZZ:
+        return WorkingRing(QQ, list(map(QQ, weights)), ZZ)
+    if base_ring is AA or base_ring is QQbar:
+        return _number_field(base_ring, weights)
+    if is_symbolic(base_ring):
+        return _polynomials_in_atoms(base_ring, weights)
+    if is_polynomial_ring(base_ring) and base_ring.base_ring() in (AA, QQbar):
+        return _polynomials_over_number_field(base_ring, weights)
+    return WorkingRing(base_ring, list(weights), base_ring)
+
+
+def _number_field(base_ring: Any, weights: Sequence) -> WorkingRing:
+    distinct = {id(weight): weight for weight in weights}
+    field, images, embedding = number_field_elements_from_algebraics(
+        [base_ring.one(), *distinct.values()], minimal=True
+    )
+    image = dict(zip(distinct, images[1:]))
+    moved = [field(image[id(weight)]) for weight in weights]
+    if field is QQ:
+        return WorkingRing(QQ, moved, base_ring)
+    generator = base_ring(embedding(field.gen()))
+    generator.exactify()
+
+    def restore(value: Any) -> Any:
+        return base_ring(field(value).polynomial()(generator))
+
+    return WorkingRing(field, moved, restore)
+
+
+def _polynomials_over_number_field(base_ring: Any, weights: Sequence) -> WorkingRing:
+    terms = [weight.dict() for weight in weights]
+    field, images, restore = _number_field(
+        base_ring.base_ring(), [c for term in terms for c in term.values()]
+    )
+    ring = base_ring.change_ring(field)
+    image = iter(images)
+    return WorkingRing(
+        ring,
+        [ring({exponent: next(image) for exponent in term}) for term in terms],
+        lambda value: base_ring({e: restore(c) for e, c in ring(value).dict().items()}),
+    )
+
+
+def _polynomials_in_atoms(base_ring: Any, weights: Sequence) -> WorkingRing:
+    """Treat what is not a sum, product or power, like ``exp(beta)``, as an unknown."""
+    atoms: dict[Verbatim, Any] = {}
+    for weight in weights:
+        _expand(weight, lambda atom: atoms.setdefault(Verbatim(atom), QQ.one()))
+    if not atoms:
+        return WorkingRing(QQ, [_expand(weight, QQ) for weight in weights], base_ring)
+    ring = PolynomialRing(QQ, len(atoms), "atom")
+    variable = dict(zip(atoms, ring.gens()))
+
+    def restore(value: Any) -> Any:
+        monomials = [
+            c * prod(atom.expression**k for atom, k in zip(atoms, exponents))
+            for exponents, c in ring(value).dict().items()
+        ]
+        return base_ring.zero().add(*monomials)
+
+    moved = [ring(_expand(weight, lambda atom: variable[Verbatim(atom)])) for weight in weights]
+    return WorkingRing(ring, moved, restore)
+
+
+# A higher power of an atom is an atom itself, so that degrees stay small.
+_MAX_POWER = 100
+
+
+def _expand(expression: Any, atom: Callable[[Any], Any]) -> Any:
+    if expression.is_numeric() and isinstance(expression.pyobject(), (int, Integer, Rational)):
+        return QQ(expression.pyobject())
+    name = getattr(expression.operator(), "__name__", str(expression.operator()))
+    operands = expression.operands()
+    if name == "add_vararg":
+        return sum(_expand(operand, atom) for operand in operands)
+    if name == "mul_vararg":
+        return prod(_expand(operand, atom) for operand in operands)
+    if name == "pow" and (power := _small_integer(operands[1])) > 0:
+        return _expand(operands[0], atom) ** power
+    if name == "exp" and operands[0].operands():
+        power = abs(_small_integer(operands[0].operands()[-1]))
+        if power > 1 and getattr(operands[0].operator(), "__name__", "") == "mul_vararg":
+            return atom((operands[0] / power).exp()) ** power
+    return atom(expression)
+
+
+def _small_integer(expression: Any) -> int:
+    """Return the value of ``expression`` if it is a small integer, and otherwise 0."""
+    value = expression.pyobject() if expression.is_numeric() else None
+    exact = isinstance(value, (int, Integer, Rational)) and value in ZZ
+    return int(ZZ(value)) if exact and abs(ZZ(value)) <= _MAX_POWER else 0
