@@ -103,6 +103,20 @@ def label_latex(label: Any) -> str:
     return label_latex(str(label))
 
 
+def exact_form(number: Any) -> Any:
+    r"""
+    Return a quadratic element of ``AA`` by radicals, which can be quoted, and anything else as is.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.labels import exact_form
+        sage: exact_form(AA(2).sqrt() + 1)
+        sqrt(2) + 1
+    """
+    is_quadratic = hasattr(number, "radical_expression") and number.degree() <= 2
+    return number.radical_expression() if is_quadratic else number
+
+
 def prose_latex(lines: Iterable[str], formulas: Iterable[str] = ()) -> str:
     r"""
     Typeset lines of plain text, and then ``formulas``, as one left-aligned block of math mode.

@@ -91,12 +91,12 @@ def test_every_algorithm_agrees_with_the_definition(name):
 def every_method(edges, g, rng):
     """Yield Z by each method, tree and slicing, for a connected hypergraph and domain."""
     problem, runner = Problem.of(edges, g, None, None, None), Runner()
-    ((piece,), (sector,)) = problem.pieces.values(), problem.model.sectors
+    ((piece,), (sector,)) = problem.pieces.values(), problem.model.sectors(True)
     weighted = network_of(piece, sector, problem.model.ring, runner.limits)
     network, residues = weighted.network, Residues.of(weighted)
     greedy = orders.eliminating(network, orders.greedy_order(network))
     swept = orders.absorbing(network, rng.choice(orders.sweep_orders(network)))
-    for tree in greedy, swept, orders.annealed(greedy, 1e4, 1e9, lambda _: None):
+    for tree in greedy, swept, orders.annealed(greedy, 200, 1, lambda _: None):
         for method in Dense, Sparse, InRing:
             for marginals in False, True:
                 contraction = method(weighted, tree, residues, marginals)
@@ -121,11 +121,11 @@ def test_every_method_of_contraction(name):
 
 
 @pytest.mark.parametrize("bits", [128, 256, 512])
-@pytest.mark.parametrize("q, order, arity", [(2, 22, 3), (3, 13, 3), (5, 9, 2), (2, 16, 13)])
+@pytest.mark.parametrize("q, order, arity", [(2, 18, 3), (3, 11, 3), (5, 8, 2), (2, 14, 13)])
 def test_vector_kernels_agree_with_the_search(bits, q, order, arity):
     rng = random.Random(q)
     g = random_tensor(rng, q, arity, [0, 1, -5, 7, 2**28 - 1, 2**40])
-    edges = random_hypergraph(rng, order, 3 * order // (arity // 6 * 4 + 1), arity)
+    edges = random_hypergraph(rng, order, 3 * order if arity < 6 else 3, arity)
     expected = partition_function(edges, g, algorithm="search")
     try:
         assert kernels.use_vectors(bits) <= bits

@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 from sage.misc.latex import latex
 from sage.rings.integer import Integer
-from sage.rings.integer_ring import ZZ
 from sage.rings.qqbar import AA, QQbar
 from sage.structure.sage_object import SageObject
 
@@ -72,15 +71,6 @@ class Component(SageObject):
 
     def _formula(self) -> str:
         return r"\text{no tractable form}"
-
-    def _restore(self, value: Any) -> Any:
-        """Map an element of the working ring's field to the field of the base ring."""
-        table, restore = self._tensor._working()
-        if value in table.ring and self._tensor.base_ring() is not ZZ:
-            return restore(value)
-        if self._tensor.base_ring() is ZZ:
-            return ZZ(value) if value in ZZ else value
-        return restore(value.numerator()) / restore(value.denominator())
 
     def spins(self) -> tuple:
         r"""
@@ -279,7 +269,9 @@ class EquationComponent(Component):
             sage: g.classify().components()[0].scale_and_ratios()
             (2, (1, 3))
         """
-        return self._restore(self._form.scale), tuple(map(self._restore, self._form.ratios))
+        return self._tensor._restored(self._form.scale), tuple(
+            map(self._tensor._restored, self._form.ratios)
+        )
 
     def weights(self) -> tuple:
         r"""
@@ -370,6 +362,6 @@ class BipartiteComponent(Component):
         """
         left, right = self._form.ratios
         return (
-            tuple(map(self._restore, left)),
-            tuple(self._restore(self._form.scale * ratio) for ratio in right),
+            tuple(map(self._tensor._restored, left)),
+            tuple(self._tensor._restored(self._form.scale * ratio) for ratio in right),
         )

@@ -137,6 +137,11 @@ class Quotient:
             fibres.append([spins[ratio].pop() for ratio in self.ratios[0]])
         return fibres
 
+    def scale(self, fibres: Any) -> Any:
+        """Return the non-zero weight of the first spins of ``fibres``."""
+        z, *rest = (fibres[alpha][0] for alpha in next(iter(self.entries)))
+        return self.slices[z][tuple(sorted(rest))]
+
     def rescaled(self, multiset: Multiset, units: Sequence) -> Any:
         return self.entries[multiset] * prod([units[alpha] for alpha in multiset])
 
@@ -179,7 +184,5 @@ class Quotient:
         for multiset in others:
             if group.sum(numbers[alpha] for alpha in multiset) != target:
                 return self.fail("equation", *map(self.representatives, (first, multiset)))
-        z, *rest = (fibres[alpha][0] for alpha in first)
         by_number = [fibre for _, fibre in sorted(zip(numbers, fibres))]
-        scale = self.slices[z][tuple(sorted(rest))]
-        return EquationForm(group, target, by_number, self.ratios[0], scale)
+        return EquationForm(group, target, by_number, self.ratios[0], self.scale(fibres))

@@ -16,7 +16,7 @@ from sage_hypdich.tensors.weights import is_zero
 
 class Monomial:
     r"""
-    A product of ``powers``, each a base and a positive exponent. A base may be a :class:`Sum`.
+    A product of ``powers``, each a base and an exponent. A base may be a :class:`Sum`.
 
     EXAMPLES::
 

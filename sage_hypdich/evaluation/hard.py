@@ -9,7 +9,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, Union
 
-from sage_hypdich.evaluation.contraction.engine import Contraction, plan_contractions
+from sage_hypdich.evaluation.contraction.engine import Contraction
+from sage_hypdich.evaluation.contraction.planner import Planner
 from sage_hypdich.evaluation.networks.building import NetworkBuilder
 from sage_hypdich.evaluation.networks.network import WeightedNetwork
 from sage_hypdich.evaluation.networks.residues import Residues
@@ -26,7 +27,7 @@ Route = Union[Contraction, Search]
 # Unasked, the search is considered only up to this many literals and clauses,
 _SEARCH_SIZE = 1024, 50_000
 # and only against a contraction of more steps than this.
-_SEARCH_FROM = 3e7
+_SEARCH_FROM = 1e8
 
 
 def free_vertices(piece: Piece) -> list[int]:
@@ -46,11 +47,15 @@ def network_of(
     for number, scope in enumerate(piece.scopes):
         for v in scope:
             edges_of[v].append(number)
+
+    def reading_key(v: int) -> tuple:
+        # Chains that share vertices stay narrow if they read them in the same order.
+        return len(edges_of[v]) > 1, edges_of[v], v
+
     for scope in piece.scopes:
         free = [v for v in scope if v not in pins]
         if len(free) > 3:
-            # Chains that share vertices stay narrow if they read them in the same order.
-            free.sort(key=lambda v: (len(edges_of[v]) > 1, edges_of[v], v))
+            free.sort(key=reading_key)
         builder.add_edge(
             [variable[v] for v in free], [sector.fibre_of[pins[v]] for v in scope if v in pins]
         )
@@ -64,12 +69,14 @@ def network_of(
             shares[degrees] = None if all(map(is_one, weights)) else weights
         if share := shares[degrees]:
             builder.add_vertex_weights(variable[v], share)
-    return builder.build([variable[v] for v in outputs])
+    return builder.build(
+        [variable[v] for v in outputs], [variable[v] for v in sorted(variable, key=reading_key)]
+    )
 
 
 class HardJob:
     """
-    The ``routes`` to the value of a network, the most promising first.
+    The ``routes`` to the value of a network, or to its ``marginals``, the most promising first.
 
     Those after the first are fallbacks, since the work of a search or of sparse tables is only
     an estimate.
@@ -83,25 +90,28 @@ class HardJob:
         marginals: bool = False,
     ) -> None:
         self.weighted, limits = weighted, runner.limits
-        residues = Residues.of(weighted)
+        self.residues = Residues.of(weighted)
+        self.routes: list[Route] = []
         if algorithm == "search":
-            self.routes: list[Route] = [Search(weighted, residues, runner, 2e7)]
+            search = Search(weighted, self.residues, runner, 2e7)
+            if search.work > limits.work:
+                # The estimate is blind to most of the cache, so try harder before refusing.
+                search = Search(weighted, self.residues, runner, min(limits.work, 1e10))
+            self.routes.append(search)
             return
+        planner = Planner(weighted, self.residues, marginals)
+        if algorithm is None and planner.least() > _SEARCH_FROM and _suits_search(weighted):
+            with suppress(WorkLimitError):
+                effort = min(planner.least() / 50, 1e8)
+                self.routes.append(Search(weighted, self.residues, runner, effort))
 
         def rank(route: Route) -> tuple[bool, float]:
             # The estimate of a search is the roughest, so it must look clearly better.
             doubt = 2 if isinstance(route, Search) else 1
             return not limits.allow(route.work, route.memory), doubt * route.work
 
-        self.routes = [
-            c.fit(runner) for c in plan_contractions(weighted, residues, runner, marginals)
-        ]
-        is_past, work = min(map(rank, self.routes))
-        if algorithm is None and (is_past or work > _SEARCH_FROM) and _suits_search(weighted):
-            with suppress(WorkLimitError):
-                self.routes.append(
-                    Search(weighted, residues, runner, min(max(work / 20, 1e6), 2e8))
-                )
+        planner.refine(runner, min([limits.work, *(rank(route)[1] for route in self.routes)]))
+        self.routes += [contraction.fit(runner) for contraction in planner.best.values()]
         self.routes.sort(key=rank)
 
     def run(self, runner: Runner) -> list:

@@ -60,15 +60,15 @@ class Job:
         if algorithm == "brute_force":
             return
         is_forced = algorithm in ("contraction", "search")
-        easy = [sector for sector in model.sectors if sector.method and not is_forced]
-        others = [sector for sector in model.sectors if not sector.method or is_forced]
+        easy = [sector for sector in model.sectors(is_forced) if sector.method and not is_forced]
+        others = [sector for sector in model.sectors(is_forced) if not sector.method or is_forced]
         if others and algorithm in ("dichotomy", "smith"):
             spins = model.domain.labels(sorted(others[0].fibre_of))
             raise ValueError(
                 f"algorithm={algorithm!r} needs a tractable form, and these weights have none on "
                 f"the spins {{{abridged(spins)}}}; use the default algorithm"
             )
-        if easy:
+        if easy and len(problem.instance.sizes):
             self.tractable = TractableJob(problem, easy, smith=algorithm == "smith")
         for piece in dict.fromkeys(problem.pieces.values()) if others else ():
             self.hard[piece] = {

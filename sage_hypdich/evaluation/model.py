@@ -5,7 +5,6 @@ Spin models: a tensor for each size of edge, and a weight for each spin
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from functools import cached_property
 from itertools import islice
 from typing import Any
 
@@ -47,14 +46,17 @@ class Model:
             for size, g in self.tensors.items()
         }
         self.vertex_weights = list(images) or [self.ring.one()] * len(domain)
+        self._sectors: dict[bool, list[Sector]] = {}
 
-    @cached_property
-    def sectors(self) -> list[Sector]:
-        """The connected parts of the domain, each with its tractable form if it has one."""
-        return find_sectors(self.tables, self.vertex_weights)
+    def sectors(self, for_engines: bool = False) -> list[Sector]:
+        """Return the connected parts of the domain, to be given to engines even if tractable."""
+        if for_engines not in self._sectors:
+            self._sectors[for_engines] = find_sectors(self.tables, self.vertex_weights, for_engines)
+        return self._sectors[for_engines]
 
 
-def _as_tensor(g: Any, what: str) -> SymmetricTensorElement:
+def as_tensor(g: Any, what: str) -> SymmetricTensorElement:
+    """Check that the argument called ``what`` is a tensor, and return it."""
     if not isinstance(g, SymmetricTensorElement):
         raise TypeError(
             f"{what} must be a symmetric tensor, not an object of type {type(g).__name__}; "
@@ -68,14 +70,14 @@ def _family(g: Any, sizes: list[int]) -> list[SymmetricTensorElement]:
     if isinstance(g, SymmetricTensorElement):
         return [g]
     if isinstance(g, (list, tuple)) and g:
-        return [_as_tensor(item, "each item of g") for item in g]
+        return [as_tensor(item, "each item of g") for item in g]
     if not callable(g) or hasattr(g, "parent"):
-        return [_as_tensor(g, "g")]
+        return [as_tensor(g, "g")]
     tensors = []
     # With no edges, one tensor is still needed to know the spins.
     for size in [size for size in sizes if size] or [2]:
         try:
-            tensor = _as_tensor(g(Integer(size)), f"g({size})")
+            tensor = as_tensor(g(Integer(size)), f"g({size})")
         except TypeError as error:
             raise TypeError(
                 f"a function g must map the size of an edge to a tensor ({error}); "
@@ -101,7 +103,8 @@ def _by_arity(tensors: Iterable[SymmetricTensorElement]) -> dict[int, SymmetricT
     return family
 
 
-def _check_sizes(instance: Instance, arities: list[int]) -> None:
+def check_sizes(instance: Instance, arities: list[int]) -> None:
+    """Refuse an edge whose size is not among ``arities``."""
     for size in instance.edge_sizes:
         if size not in arities:
             edge = instance.edge(int(np.argmax(instance.sizes == size)))
@@ -128,7 +131,7 @@ def _listed_weights(domain: Domain, vertex_weights: Any) -> list:
 def model_for(instance: Instance, g: Any, vertex_weights: Any = None) -> Model:
     """Check the user's ``g`` and ``vertex_weights`` against ``instance``, and return their model."""
     family = _by_arity(_family(g, instance.edge_sizes))
-    _check_sizes(instance, sorted(family))
+    check_sizes(instance, sorted(family))
     first = next(iter(family.values()))
     domain, tensors = first._domain, {size: family[size] for size in instance.edge_sizes}
     if len(family) == len(tensors) == 1 and vertex_weights is None:

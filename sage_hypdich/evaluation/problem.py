@@ -41,6 +41,21 @@ class Problem:
         model = model_for(instance, g, vertex_weights)
         return cls(instance, model, pins_for(instance, model.domain, fixed))
 
+    def restricted(self, components: np.ndarray, pins: dict[int, int]) -> Problem:
+        """Return the problem on some connected components, with more ``pins`` in them."""
+        instance, (count, labels) = self.instance, self.instance.components
+        is_chosen = np.zeros(count, dtype=bool)
+        is_chosen[components] = True
+        vertices = is_chosen[labels]
+        numbers, edges = (
+            np.cumsum(vertices) - 1,
+            vertices[instance.incidences[instance.offsets[:-1]]],
+        )
+        incidences = numbers[instance.incidences[np.repeat(edges, instance.sizes)]]
+        part = Instance(range(int(vertices.sum())), instance.sizes[edges], incidences)
+        kept = {int(numbers[v]): z for v, z in (self.pins | pins).items() if vertices[v]}
+        return Problem(part, self.model, kept)
+
     @cached_property
     def pinned(self) -> tuple[np.ndarray, np.ndarray]:
         """The pinned vertices, and their spins."""

@@ -108,7 +108,9 @@ class Sector:
         return {size: self._automata[size] for size in self.ratios}
 
 
-def find_sectors(tables: Mapping[int, Table], vertex_weights: Sequence) -> list[Sector]:
+def find_sectors(
+    tables: Mapping[int, Table], vertex_weights: Sequence, for_engines: bool
+) -> list[Sector]:
     """Split the domain of working ``tables``, keyed by arity, into sectors."""
     if not tables or not vertex_weights:
         return []
@@ -127,7 +129,9 @@ def find_sectors(tables: Mapping[int, Table], vertex_weights: Sequence) -> list[
         form = forms.get(tuple(spins))
         sector = form and _from_form(form, lead, tables, vertex_weights)
         # An engine cannot work with fractions of polynomials.
-        if not sector or not (sector.method or _stays_in(tables[lead].ring, sector)):
+        if not sector or not (
+            (sector.method and not for_engines) or _stays_in(tables[lead].ring, sector)
+        ):
             slices = slices or {size: slices_of(table) for size, table in tables.items()}
             sector = _by_merging(spins, tables, slices, vertex_weights)
         sectors.append(sector)

@@ -16,19 +16,12 @@ import numpy as np
 from sage.rings.integer import Integer
 
 from sage_hypdich.evaluation.factored import Monomial
+from sage_hypdich.evaluation.kinds import Kind, tally, vertex_kinds
 from sage_hypdich.evaluation.problem import Problem
 from sage_hypdich.evaluation.sectors import Sector
 from sage_hypdich.jobs.runner import Runner
 from sage_hypdich.linear.smith import SmithSystem
 from sage_hypdich.linear.system import Count, Elimination, Rows
-
-
-class Kind(NamedTuple):
-    """All that the weight of a vertex depends on. An unpinned one has the ``spin`` -1."""
-
-    degrees: tuple[int, ...]
-    spin: int
-    side: int
 
 
 class Term(NamedTuple):
@@ -78,7 +71,7 @@ class TractableJob:
         return Rows(offsets, incidences, self.components, self.labels)
 
     @cached_property
-    def _bipartition(self) -> tuple[np.ndarray, np.ndarray]:
+    def bipartition(self) -> tuple[np.ndarray, np.ndarray]:
         """Whether each component of a graph is bipartite, and then the side of each vertex."""
         rows = Rows(self.instance.offsets, self.instance.incidences, self.components, self.labels)
         system = Elimination(rows, np.ones(len(self.instance.sizes), dtype=np.int64), 2, 1)
@@ -95,7 +88,7 @@ class TractableJob:
             return allowed
 
         if sector.method == "bipartite":
-            is_bipartite, sides = self._bipartition
+            is_bipartite, sides = self.bipartition
             for flip in (0, 1):
                 yield Term(
                     sector, without(fibres != sides[vertices] ^ flip, is_bipartite), [], flip
@@ -134,27 +127,7 @@ class TractableJob:
     @cached_property
     def kinds(self) -> tuple[list[Kind], np.ndarray]:
         """The kinds of vertex that occur, and the number of the kind of each vertex."""
-        columns = [self.instance.degrees(size) for size in self.problem.model.tables]
-        spins = sides = np.zeros(self.instance.order, dtype=np.int8)
-        varying = list(columns)
-        if self.problem.pins:
-            spins = np.zeros(self.instance.order, dtype=np.int64)
-            spins[self.problem.pinned[0]] = self.problem.pinned[1] + 1
-            varying.append(spins)
-        if self.is_bipartite:
-            sides = self._bipartition[1]
-            varying.append(sides)
-        numbers = np.zeros(self.instance.order, dtype=np.int64)
-        for i, column in enumerate(varying):
-            # Renumbering after each column keeps the codes below order * incidences.
-            _, numbers = _renumbered(numbers * (int(column.max()) + 1) + column if i else column)
-        examples = np.zeros(int(numbers.max()) + 1, dtype=np.int64)
-        examples[numbers] = np.arange(len(numbers))
-        kinds = [
-            Kind(tuple(int(column[v]) for column in columns), int(spins[v]) - 1, int(sides[v]))
-            for v in examples
-        ]
-        return kinds, numbers
+        return vertex_kinds(self.problem, self.bipartition[1] if self.is_bipartite else None)
 
     def signatures(self, runner: Runner, keep: bool = False) -> list[tuple]:
         """
@@ -165,7 +138,7 @@ class TractableJob:
         self.counts = {system: system.count(runner, keep) for system in self.systems.values()}
         chosen = np.flatnonzero(self.problem.has_edges)
         kinds, numbers = self.kinds
-        pairs, counts = _tally(self.labels.astype(np.int64) * len(kinds) + numbers)
+        pairs, counts = tally(self.labels.astype(np.int64) * len(kinds) + numbers)
         owners, kind_numbers = np.divmod(pairs, len(kinds))
         census = np.column_stack([kind_numbers, counts]).tobytes()
         starts, stops = (16 * np.searchsorted(owners, chosen + i) for i in (0, 1))
@@ -204,19 +177,3 @@ class TractableJob:
                 powers.append((self._weights[t, number], count))
             monomials.append(Monomial(powers))
         return monomials
-
-
-def _renumbered(codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the distinct ``codes``, and the position of each code among them."""
-    if codes.max() > 4 * len(codes):
-        return np.unique(codes, return_inverse=True)
-    is_present = np.bincount(codes) > 0
-    return np.flatnonzero(is_present), (np.cumsum(is_present) - 1)[codes]
-
-
-def _tally(codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the distinct ``codes``, and how often each occurs."""
-    if codes.max() > 4 * len(codes):
-        return np.unique(codes, return_counts=True)
-    counts = np.bincount(codes)
-    return np.flatnonzero(counts), counts[counts > 0]

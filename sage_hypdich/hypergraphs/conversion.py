@@ -51,6 +51,29 @@ def as_instance(G: Any, vertices: Any = None) -> Instance:
     return _from_scopes(G, labels)
 
 
+def as_incidence_structure(G: Instance) -> IncidenceStructure:
+    r"""
+    Return ``G`` as a Sage hypergraph, keeping repeated edges and vertices.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.hypergraphs.conversion import as_incidence_structure, as_instance
+        sage: as_incidence_structure(as_instance([('a', 1), (1, 1)])).blocks()
+        [[1, 1], [1, 'a']]
+    """
+    points = sorted_labels(G.vertices)
+    ranks = np.argsort([G.index(point) for point in points]).tolist()
+    return labelled_hypergraph(points, [[ranks[v] for v in scope] for scope in G.scopes()])
+
+
+def labelled_hypergraph(points: list, blocks: list[list[int]]) -> IncidenceStructure:
+    """Return the Sage hypergraph whose ``blocks`` hold positions in ``points``."""
+    # Sage's check takes quadratic time, and refuses a scope that repeats a vertex.
+    G = IncidenceStructure(len(points), blocks, check=False, copy=False)
+    G.relabel(points)
+    return G
+
+
 def _from_sage(G: Any) -> Instance:
     if isinstance(G, IncidenceStructure):
         # Unlike blocks(), these hold indices already, so no point is hashed.

@@ -8,6 +8,7 @@ changes the complexity, so either can bring a tensor under the theorems.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import product
 from typing import Any, NamedTuple
 
 from sage.categories.number_fields import NumberFields
@@ -107,12 +108,13 @@ def nonnegative_conjugates(g: SymmetricTensorElement) -> Iterator[Conjugate]:
         ('a Galois conjugate of g', 1.414213562373095?)
     """
     table, restore = g._working()
-    if has_nonnegative_weights(g):
+    # Constant polynomials are moved to their own field, like any other multiple.
+    if not is_polynomial_ring(table.ring) and has_nonnegative_weights(g):
         yield Conjugate(g, g.base_ring().one(), False)
     if field_of(table.ring) is None or not table:
         return
     distinct = list(dict.fromkeys(table.entries.values()))
-    for conjugated, scalar in [(False, distinct[0]), (True, table.ring.one()), (True, distinct[0])]:
+    for conjugated, scalar in product([False, True], [table.ring.one(), distinct[0]]):
         ratios = [constant_value(w / scalar) for w in distinct]
         for images in _embedded(ratios) if conjugated else [_own_values(ratios, table, restore)]:
             if all(map(is_nonnegative, images)):

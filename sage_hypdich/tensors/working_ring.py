@@ -44,6 +44,15 @@ def field_of(ring: Any) -> Any:
         return None
 
 
+def restored_fraction(value: Any, ring: Any, restore: Callable[[Any], Any]) -> Any:
+    """Extend the map back from the working ``ring`` to its fractions."""
+    if restore is ZZ:
+        return ZZ(value) if value.denominator() == 1 else value
+    if value.parent() is ring or value in ring:
+        return restore(value)
+    return restore(value.numerator()) / restore(value.denominator())
+
+
 def working_ring(base_ring: Any, weights: Sequence) -> WorkingRing:
     r"""
     Move ``weights`` from ``base_ring`` to a ring where equality is quick and certain.
@@ -63,7 +72,7 @@ def working_ring(base_ring: Any, weights: Sequence) -> WorkingRing:
     if base_ring is AA or base_ring is QQbar:
         return _number_field(base_ring, weights)
     if is_symbolic(base_ring):
-        return _polynomials_in_atoms(base_ring, weights)
+        return _radicals(base_ring, weights) or _polynomials_in_atoms(base_ring, weights)
     if is_polynomial_ring(base_ring) and base_ring.base_ring() in (AA, QQbar):
         return _polynomials_over_number_field(base_ring, weights)
     return WorkingRing(base_ring, list(weights), base_ring)
@@ -87,6 +96,21 @@ def _number_field(base_ring: Any, weights: Sequence) -> WorkingRing:
     return WorkingRing(field, moved, restore)
 
 
+def _radicals(base_ring: Any, weights: Sequence) -> WorkingRing | None:
+    """Move symbolic weights to a number field, if they are all algebraic."""
+    try:
+        algebraic = {id(weight): QQbar(weight) for weight in weights}
+    except (TypeError, ValueError, NotImplementedError):
+        return None
+    field, moved, restore = _number_field(QQbar, [algebraic[id(weight)] for weight in weights])
+    if field is QQ:
+        return WorkingRing(QQ, moved, base_ring)
+    generator = base_ring(restore(field.gen()).radical_expression())
+    return WorkingRing(
+        field, moved, lambda value: base_ring(field(value).polynomial()(generator)).expand()
+    )
+
+
 def _polynomials_over_number_field(base_ring: Any, weights: Sequence) -> WorkingRing:
     terms = [weight.dict() for weight in weights]
     field, images, restore = _number_field(
@@ -106,8 +130,6 @@ def _polynomials_in_atoms(base_ring: Any, weights: Sequence) -> WorkingRing:
     atoms: dict[Verbatim, Any] = {}
     for weight in weights:
         _expand(weight, lambda atom: atoms.setdefault(Verbatim(atom), QQ.one()))
-    if not atoms:
-        return WorkingRing(QQ, [_expand(weight, QQ) for weight in weights], base_ring)
     ring = PolynomialRing(QQ, len(atoms), "atom")
     variable = dict(zip(atoms, ring.gens()))
 

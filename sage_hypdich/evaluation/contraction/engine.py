@@ -1,8 +1,8 @@
 r"""
-Planning and running a contraction
+Costing and running a contraction
 
 There are three methods: dense tables modulo primes, sparse tables modulo primes, and sparse tables
-in the ring itself. Each is costed on the best tree for it. If the tables do not fit in memory,
+in the ring itself. If the tables do not fit in memory,
 the job is cut into *slices*, in which some variables are fixed.
 """
 
@@ -15,7 +15,6 @@ from typing import Any
 
 import numpy as np
 
-from sage_hypdich.evaluation.contraction import orders
 from sage_hypdich.evaluation.contraction.dense import MAX_CELLS, Layout, contract_dense
 from sage_hypdich.evaluation.contraction.sparse import (
     JOIN_STEPS,
@@ -31,8 +30,8 @@ from sage_hypdich.evaluation.networks.residues import Residues, operation_cost
 from sage_hypdich.jobs.limits import HUGE
 from sage_hypdich.jobs.runner import THREAD_WORK, Runner
 
-# The steps that planning takes for each factor and each tree that it tries.
-_PLANNING = 1.5e4
+#: The steps that planning takes for each factor and each tree that it tries.
+PLANNING = 1.5e4
 
 # A job of more steps than this is cut up until every worker has several tasks.
 _LONG = 3e8
@@ -185,7 +184,7 @@ class Dense(Contraction):
         return self.tree.dense_cost(self.sizes)
 
     def overhead(self) -> float:
-        return super().overhead() + 2 * _PLANNING * self.tree.leaves
+        return super().overhead() + 2 * PLANNING * self.tree.leaves
 
     def slice_cost(self) -> tuple[float, float]:
         return self.lanes * (self.cost.operations + 3e3) + 3e5, 4 * self.alive()
@@ -286,49 +285,3 @@ class InRing(_OnSparseTables):
 
     def finish(self, totals: list) -> list:
         return totals
-
-
-def plan_contractions(
-    weighted: WeightedNetwork, residues: Residues | None, runner: Runner, marginals: bool = False
-) -> list[Contraction]:
-    """
-    Return the cheapest contraction that was found for each method, the cheapest first.
-
-    The search stops as soon as it would cost more than it could save.
-    """
-    network = weighted.network
-    best: dict[type, Contraction] = {}
-
-    def consider(tree: Tree, *methods: type[Contraction]) -> None:
-        for method in methods:
-            if residues or method is InRing:
-                plan = method(weighted, tree, residues, marginals)
-                best[method] = min(best.get(method, plan), plan, key=lambda plan: plan.work)
-
-    def is_worth(trees: int) -> bool:
-        least = min(plan.work for plan in best.values())
-        return bool(network.sizes) and least > (JOIN_STEPS + trees * _PLANNING) * len(
-            network.scopes
-        )
-
-    greedy = orders.eliminating(network, orders.greedy_order(network))
-    consider(greedy, InRing)
-    if is_worth(3):
-        consider(greedy, Dense, Sparse)
-    if is_worth(12):
-        sweeps = orders.sweep_orders(network)
-        trees = [greedy, *(orders.eliminating(network, order) for order in sweeps[:2])]
-        tree = min(trees, key=lambda tree: tree.dense_cost(network.sizes).operations)
-        consider(tree, Dense if residues else InRing)
-        if any(factor.has_zeros for factor in network.factors):
-            for order in sweeps:
-                consider(orders.absorbing(network, order), Sparse, InRing)
-        least = min(plan.work for plan in best.values())
-        lanes = min(least / tree.dense_cost(network.sizes).operations, 1e6)
-        consider(
-            orders.annealed(tree, lanes, runner.limits.work, runner.progress.advance),
-            Dense,
-            Sparse,
-            InRing,
-        )
-    return sorted(best.values(), key=lambda plan: plan.work)

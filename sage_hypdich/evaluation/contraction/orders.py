@@ -1,8 +1,5 @@
 r"""
-Finding good contraction trees
-
-A greedy order is free, and good enough for small jobs. Sweeps suit lattices. On irregular
-networks annealing wins, so it gets a share of the work that the best tree so far would take.
+Contraction trees from orders of the variables, and from annealing
 """
 
 from __future__ import annotations
@@ -10,6 +7,7 @@ from __future__ import annotations
 import heapq
 import math
 from collections.abc import Callable, Iterable, Sequence
+from itertools import accumulate
 
 import numpy as np
 
@@ -158,35 +156,28 @@ def absorbing(network: Network, order: Sequence[int]) -> Tree:
     return Tree(network, forest.pairs)
 
 
-def annealed(tree: Tree, lanes: float, limit: float, tick: Callable[[float], None]) -> Tree:
-    """Improve ``tree`` for dense tables, spending a share of its work in ``lanes`` or of ``limit``."""
+def annealed(tree: Tree, sweeps: int, seed: int, tick: Callable[[float], None]) -> Tree:
+    """Return a tree that is, with luck, cheaper on dense tables. An odd ``seed`` goes further."""
     network = tree.network
-    # A variable takes as many bits as its logarithm has units, so that sizes are bit counts.
+    unit, ends = _bits(network)
+    words = ends[-1] // 64 + 1
+    masks = [(1 << stop) - (1 << start) for start, stop in zip(ends, ends[1:])]
+    packed = (sum(map(masks.__getitem__, legs)).to_bytes(8 * words, "little") for legs in tree.legs)
+    legs = np.frombuffer(b"".join(packed), dtype=np.uint64).reshape(-1, words).copy()
+    rates = unit, math.log2(VECTOR), VECTOR_PRODUCT, SCALAR_PRODUCT, MOVE
+    coldness = 1.0 if seed % 2 else 6.0
+    return Tree(network, anneal(legs, tree.pairs, rates, sweeps, coldness, seed, tick))
+
+
+def annealing_steps(tree: Tree) -> float:
+    """Return the steps of one sweep of annealing, or infinity if the tree is too large for it."""
+    bits = _bits(tree.network)[1][-1]
+    is_small = tree.is_complete and max(bits, tree.leaves // 10) <= _MAX_ANNEALED
+    return tree.leaves * (40 + bits / 10) if is_small else math.inf
+
+
+def _bits(network: Network) -> tuple[float, list[int]]:
+    """Give each variable a run of bits, so that the logarithm of a size is a multiple of a count."""
     sizes = set(network.sizes) - {1}
     unit = math.log2(max(sizes, default=2)) if len(sizes) <= 1 else 1.0
-    ends = np.cumsum([0] + [round(math.log2(size) / unit) for size in network.sizes])
-    if not tree.is_complete or ends[-1] > _MAX_ANNEALED or tree.leaves > 10 * _MAX_ANNEALED:
-        return tree
-    words = int(ends[-1]) // 64 + 1
-    masks = [(1 << int(stop)) - (1 << int(start)) for start, stop in zip(ends, ends[1:])]
-    rates = unit, math.log2(VECTOR), VECTOR_PRODUCT, SCALAR_PRODUCT, MOVE
-    sweep = tree.leaves * (40 + 6 * words)
-    steps, spent, sweeps = tree.dense_cost(network.sizes).operations, 0.0, 100
-    for seed in range(64):
-        # Annealing gains a few bits of width in ten, so it cannot save a tree far past the limit.
-        hopeless = math.log2(steps * lanes) > 2.2 * math.log2(max(limit, 2))
-        if hopeless or spent + sweep * sweeps > min(steps * lanes / 4, limit / 50, 5e9):
-            break
-        packed = b"".join(
-            sum(masks[v] for v in legs).to_bytes(8 * words, "little") for legs in tree.legs
-        )
-        legs = np.frombuffer(packed, dtype=np.uint64).reshape(-1, words).copy()
-        # Alternate between polishing the best tree and melting it.
-        coldness = 1.0 if seed % 2 else 6.0
-        candidate = Tree(network, anneal(legs, tree.pairs, rates, sweeps, coldness, seed, tick))
-        cost = candidate.dense_cost(network.sizes).operations
-        if cost < steps:
-            tree, steps = candidate, cost
-        spent += sweep * sweeps + 1e4 * tree.leaves
-        sweeps *= 2 if sweeps < 20000 else 1
-    return tree
+    return unit, [0, *accumulate(round(math.log2(size) / unit) for size in network.sizes)]

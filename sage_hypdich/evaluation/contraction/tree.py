@@ -9,7 +9,8 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
+from functools import wraps
 from itertools import chain
 from typing import NamedTuple
 
@@ -34,6 +35,22 @@ class Cost(NamedTuple):
     cells: list[float]
 
 
+def _remembered(
+    estimate: Callable[[Tree, Sequence[int]], Cost],
+) -> Callable[[Tree, Sequence[int]], Cost]:
+    """Keep an estimate with nothing sliced, which every method of contraction asks for."""
+
+    @wraps(estimate)
+    def remembered(tree: Tree, sizes: Sequence[int]) -> Cost:
+        if sizes != tree.network.sizes:
+            return estimate(tree, sizes)
+        if estimate.__name__ not in tree.estimates:
+            tree.estimates[estimate.__name__] = estimate(tree, sizes)
+        return tree.estimates[estimate.__name__]
+
+    return remembered
+
+
 class Tree:
     r"""
     The tables `0, 1, \ldots` are the factors. Each of ``pairs`` makes the next from two earlier ones.
@@ -44,6 +61,7 @@ class Tree:
 
     def __init__(self, network: Network, pairs: Sequence[tuple[int, int]]) -> None:
         self.network, self.pairs, self.leaves = network, pairs, len(network.scopes)
+        self.estimates: dict[str, Cost] = {}
         totals = Counter(chain(network.outputs, *network.scopes))
         counts = [dict.fromkeys(scope, 1) for scope in network.scopes]
         self.legs = list(map(frozenset, network.scopes))
@@ -68,6 +86,7 @@ class Tree:
         """Return the most variables in one table."""
         return max(map(len, self.legs))
 
+    @_remembered
     def dense_cost(self, sizes: Sequence[int]) -> Cost:
         """Estimate the cost on dense tables, when the variables have these ``sizes``."""
         cells = [_cells(legs, sizes) for legs in self.legs]
@@ -80,12 +99,17 @@ class Tree:
             )
         return Cost(min(steps, HUGE), cells)
 
+    def dense_steps(self) -> float:
+        """Return the steps in one lane on dense tables, with nothing sliced."""
+        return self.dense_cost(self.network.sizes).operations
+
+    @_remembered
     def sparse_cost(self, sizes: Sequence[int]) -> Cost:
         """
         Estimate the cost on sparse tables.
 
-        The zeros of the factors inside a table are taken to be independent. That undercounts the
-        cells of a constrained lattice, so their effect is damped.
+        The zeros of the factors inside a table are taken to be independent. They are not, and
+        that would undercount the cells badly, so only one factor for each variable is counted.
         """
         network = self.network
         cells = [
@@ -95,20 +119,30 @@ class Tree:
         inside = [[i] if factor.has_zeros else [] for i, factor in enumerate(network.factors)]
         bits = [(size - 1).bit_length() for size in sizes]
         products = 0.0 if self.is_complete else HUGE
+
+        def axes(i: int, legs: frozenset[int]) -> tuple[int, ...]:
+            return tuple([j for j, v in enumerate(network.scopes[i]) if v in legs])
+
+        def matches(a: int, b: int) -> float:
+            """Bound the cells of ``b`` that match those of ``a``."""
+            most = min(cells[b], _cells(self.legs[b] - self.legs[a], sizes))
+            if b < self.leaves:
+                most = min(most, network.factors[b].most_extensions(axes(b, self.legs[a])))
+            return cells[a] * most
+
         for a, b, c in self.steps():
-            if sum(map(bits.__getitem__, self.legs[a] | self.legs[b])) > 64:
+            legs, variables = self.legs[c], self.legs[a] | self.legs[b]
+            if sum(map(bits.__getitem__, variables)) > 64:
                 return Cost(HUGE, self.dense_cost(sizes).cells)
-            legs, density = self.legs[c], 1.0
-            inside.append([])
-            for i in inside[a] + inside[b]:
-                scope, factor = network.scopes[i], network.factors[i]
-                share = factor.density(tuple([j for j, v in enumerate(scope) if v in legs]))
-                if share < 1:
-                    density *= share
-                    inside[c].append(i)
-            joined = cells[a] * cells[b] / _cells(self.legs[a] & self.legs[b], sizes)
-            products += max(joined, cells[a], cells[b])
-            cells.append(min(max(joined, 1), _cells(legs, sizes) * density**0.8))
+            shares = [(network.factors[i].density(axes(i, legs)), i) for i in inside[a] + inside[b]]
+            strongest = sorted(pair for pair in shares if pair[0] < 1)[: len(legs)]
+            inside.append([i for _, i in strongest])
+            bound = min(matches(a, b), matches(b, a))
+            density = math.prod(share for share, _ in strongest) ** 0.8
+            cells.append(min(bound, _cells(legs, sizes) * density))
+            products += max(
+                min(bound, cells[c] * _cells(variables - legs, sizes)), cells[a], cells[b]
+            )
         return Cost(min(products, HUGE), cells)
 
     def peak(self, cells: Sequence[float]) -> float:

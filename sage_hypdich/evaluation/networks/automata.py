@@ -9,13 +9,9 @@ small tables, joined by the states: parity on 65 spins needs two states, not `2^
 from __future__ import annotations
 
 from collections.abc import Sequence
-from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
-from sage.arith.functions import lcm
-from sage.rings.integer_ring import ZZ
-from sage.rings.rational_field import QQ
 
 from sage_hypdich.jobs.limits import Limits
 from sage_hypdich.tensors.tables import CyclicProduct, Multiset, removals
@@ -93,25 +89,3 @@ def equation_automaton(
         )
     layers = [addition] * (arity - 1) + [np.where(addition == group.number(target), 0, -1)]
     return Automaton([layers[0][:1], *layers[1:]], [scale])
-
-
-def cleared(weights: Sequence) -> tuple[list, Any]:
-    r"""
-    Return ``weights`` times their common denominator, if they have one, and that integer.
-
-    EXAMPLES::
-
-        sage: from sage_hypdich.evaluation.networks.automata import cleared
-        sage: cleared([1/2, 2/3])
-        ([3, 4], 6)
-    """
-    ring = weights[0].parent() if weights else ZZ
-    if ring is QQ:
-        denominator = lcm([weight.denominator() for weight in weights])
-        return [ZZ(weight * denominator) for weight in weights], denominator
-    if ring.is_exact() and ring.has_coerce_map_from(QQ) and hasattr(weights[0], "denominator"):
-        denominators = [weight.denominator() for weight in weights]
-        if all(isinstance(d, Integral) for d in denominators):
-            denominator = ZZ(lcm(denominators))
-            return [weight * denominator for weight in weights], denominator
-    return list(weights), ZZ.one()

@@ -14,7 +14,8 @@ from sage.misc.misc_c import prod
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
-from sage_hypdich.evaluation.networks.automata import Automaton, cleared, weight_key
+from sage_hypdich.evaluation.networks.automata import Automaton, weight_key
+from sage_hypdich.evaluation.networks.coordinates import cleared
 from sage_hypdich.evaluation.networks.network import ONE, Factor, Network, WeightedNetwork
 from sage_hypdich.jobs.limits import Limits
 from sage_hypdich.tensors.weights import is_one, is_zero
@@ -47,7 +48,7 @@ class NetworkBuilder:
 
     def register(self, weights: Sequence) -> tuple[np.ndarray, Any]:
         """List ``weights``, times their denominator. Return their positions, and it."""
-        integral, denominator = cleared(weights)
+        integral, denominator = cleared(self.field, weights)
         positions = []
         for weight in integral:
             key = weight_key(self.weights[ONE] if is_one(weight) else weight)
@@ -112,8 +113,8 @@ class NetworkBuilder:
                 shape, cells = (count,), np.arange(len(states))[:, None]
         return [*links, Factor(shape, cells, self.endings[size][0][states])]
 
-    def build(self, outputs: Sequence[int] = ()) -> WeightedNetwork:
-        """Return the network, with ``outputs`` left open."""
+    def build(self, outputs: Sequence[int], reading_order: Sequence[int]) -> WeightedNetwork:
+        """Return the network, with ``outputs`` left open, whose chains read in this order."""
         covered = {v for scope in self.scopes for v in scope}
         for v in range(len(self.sizes)):
             if v not in covered:
@@ -123,7 +124,13 @@ class NetworkBuilder:
         constant = self.field(prod(self.constants))
         denominator = math.prod(d**count for d, count in self.denominators.items())
         return WeightedNetwork(
-            Network(self.sizes, self.scopes, self.factors, tuple(outputs)),
+            Network(
+                self.sizes,
+                self.scopes,
+                self.factors,
+                tuple(outputs),
+                tuple(reading_order) if len(self.sizes) > len(reading_order) else (),
+            ),
             self.ring,
             self.weights,
             constant if denominator == 1 else constant / denominator,

@@ -7,8 +7,11 @@ over any of these, nested to any depth.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
+from sage.arith.functions import lcm
 from sage.categories.number_fields import NumberFields
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
@@ -89,6 +92,7 @@ class PolynomialCoordinates(Coordinates):
         return self.ring({outer: self.base.element(c) for outer, c in coefficients.items()})
 
 
+@lru_cache(maxsize=32)
 def coordinates_of(ring: Any) -> Coordinates | None:
     """Return the coordinates of ``ring``, or ``None`` if it has none."""
     if ring is ZZ or ring is QQ:
@@ -99,3 +103,21 @@ def coordinates_of(ring: Any) -> Coordinates | None:
     if ring in NumberFields() and hasattr(ring, "absolute_field"):
         return NumberFieldCoordinates(ring)
     return None
+
+
+def cleared(ring: Any, weights: Sequence) -> tuple[list, Any]:
+    r"""
+    Return ``weights`` times the least integer that makes their coordinates integral, and it.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.evaluation.networks.coordinates import cleared
+        sage: cleared(QQ, [1/2, 2/3])
+        ([3, 4], 6)
+    """
+    coordinates = coordinates_of(ring)
+    if coordinates is None:
+        return list(weights), ZZ.one()
+    terms = (c for weight in weights for c in coordinates.terms(weight).values())
+    denominator = ZZ(lcm([c.denominator() for c in terms]))
+    return [(ZZ if ring is QQ else ring)(weight * denominator) for weight in weights], denominator

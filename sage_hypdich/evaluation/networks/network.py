@@ -9,6 +9,7 @@ and it can be evaluated in any ring.
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -25,7 +26,7 @@ class Factor:
         self.shape, self.cells = shape, cells.astype(np.int32)
         self.positions = positions.astype(np.int32)
         self.has_zeros = len(cells) < math.prod(shape)
-        self._densities: dict[tuple[int, ...], float] = {}
+        self._projections: dict[tuple[int, ...], tuple[float, int]] = {}
 
     @classmethod
     def scalar(cls, position: int = ONE) -> Factor:
@@ -44,12 +45,20 @@ class Factor:
         positions[self.flat_cells()] = self.positions
         return positions
 
+    def _projection(self, axes: tuple[int, ...]) -> tuple[float, int]:
+        if axes not in self._projections:
+            counts = Counter(self.flat_cells(axes).tolist())
+            density = len(counts) / math.prod(self.shape[axis] for axis in axes)
+            self._projections[axes] = density, max(counts.values(), default=0)
+        return self._projections[axes]
+
     def density(self, axes: tuple[int, ...]) -> float:
         """Return the share of the values on ``axes`` that extend to a non-zero cell."""
-        if axes not in self._densities:
-            seen = len(set(self.flat_cells(axes).tolist()))
-            self._densities[axes] = seen / math.prod(self.shape[axis] for axis in axes)
-        return self._densities[axes]
+        return self._projection(axes)[0]
+
+    def most_extensions(self, axes: tuple[int, ...]) -> int:
+        """Return the most non-zero cells that agree on ``axes``."""
+        return self._projection(axes)[1]
 
     def restricted(self, values: tuple[int | None, ...]) -> Factor:
         """Keep one value on each axis where one is given. That axis then has length 1."""
@@ -67,13 +76,15 @@ class Network(NamedTuple):
     Variables with ``sizes[v]`` values each, and a factor on each scope of distinct variables.
 
     There are at least two factors, and every variable is in one. The variables in ``outputs`` are
-    left open instead of being summed.
+    left open instead of being summed. If some variables are the states of chains, then
+    ``reading_order`` has the others, in the order in which the chains read them.
     """
 
     sizes: list[int]
     scopes: list[tuple[int, ...]]
     factors: list[Factor]
     outputs: tuple[int, ...] = ()
+    reading_order: tuple[int, ...] = ()
 
     def restricted(self, values: dict[int, int]) -> Network:
         """Return the network in which some variables have only the given value."""

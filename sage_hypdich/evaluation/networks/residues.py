@@ -15,7 +15,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from sage.arith.functions import lcm
 from sage.arith.misc import CRT_basis
 from sage.misc.misc_c import prod
 from sage.rings.integer import Integer
@@ -33,7 +32,7 @@ MAX_LANES = 10**7
 
 class Residues:
     r"""
-    The lanes that determine the value of a weighted network.
+    The lanes that determine the value of a network whose weights have integer coordinates.
 
     ``shape`` has the number of primes, the number of values of each variable, and the number of
     values of `\theta`. The lanes are its cells, in lexical order.
@@ -42,9 +41,7 @@ class Residues:
     def __init__(self, weighted: WeightedNetwork, coordinates: Coordinates) -> None:
         self.coordinates = coordinates
         terms = [coordinates.terms(weight) for weight in weighted.weights]
-        denominator = lcm([c.denominator() for weight in terms for c in weight.values()])
-        self.terms = [{e: int(c * denominator) for e, c in weight.items()} for weight in terms]
-        self.denominator = denominator ** len(weighted.network.factors)
+        self.terms = [{e: int(ZZ(c)) for e, c in weight.items()} for weight in terms]
         # The exponents that occur in each factor, with the number of its copies.
         spectra = [
             ({e for i in set(factor.positions.tolist()) for e in terms[i]}, count)
@@ -156,10 +153,7 @@ class Residues:
         for (*exponents, i), c in zip(np.transpose(places).tolist(), coefficients):
             if self.total_degree is not None:
                 exponents[0] = self.total_degree - sum(exponents[:-1])
-            signed = ZZ(c - modulus if 2 * c > modulus else c)
-            values[i][tuple(exponents)] = (
-                signed if self.denominator == 1 else signed / self.denominator
-            )
+            values[i][tuple(exponents)] = ZZ(c - modulus if 2 * c > modulus else c)
         return list(map(self.coordinates.element, values))
 
 

@@ -22,7 +22,8 @@ class Formula(NamedTuple):
 
     A row of ``masks`` has the literals of a variable as bits. A row of ``clauses`` has those of a
     clause and, if there are soft clauses, the position of its weight, or 0 if it is hard. The rows
-    are sorted. ``scalars`` has the positions of constant factors, with -1 for zero.
+    are sorted. ``scalars`` has the positions of constant factors, with -1 for zero. A variable
+    with a positive priority is chosen by that, and not by the clauses that it is in.
     """
 
     bits: list[list[int]]
@@ -30,6 +31,7 @@ class Formula(NamedTuple):
     masks: np.ndarray
     clauses: np.ndarray
     scalars: list[int]
+    priorities: np.ndarray
 
 
 def formula_size(network: Network) -> tuple[int, int]:
@@ -76,10 +78,14 @@ def formula_of(network: Network) -> Formula:
     masks = np.zeros((len(bits), words), dtype=np.uint64)
     for mask, own in zip(masks, bits):
         mask[:] = np.bitwise_or.reduce(_packed(np.array([[b] for b in own if b >= 0]), words))
+    # In their reading order, the variables force the states of the chains.
+    priorities = np.zeros(len(bits), dtype=np.int32)
+    priorities[list(network.reading_order)] = 2**30 - np.arange(len(network.reading_order))
     return Formula(
         bits,
         np.array([own.count(-1) for own in bits], dtype=np.int32),
         masks,
         np.ascontiguousarray(clauses if clauses[:, -1].any() else clauses[:, :-1]),
         scalars,
+        priorities,
     )

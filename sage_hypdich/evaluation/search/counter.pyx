@@ -160,7 +160,7 @@ cdef class Counter:
     cdef Cache cache
     cdef int words, stride
     cdef const uint64_t[:, ::1] masks
-    cdef const int32_t[::1] spares, owners
+    cdef const int32_t[::1] spares, priorities, owners
     cdef int32_t[::1] scores
     cdef uint64_t[::1] root, stack, shortened, scratch
     cdef double steps, interval
@@ -168,7 +168,7 @@ cdef class Counter:
     def __init__(self, formula, Registers registers, double memory):
         self.formula, self.registers = formula, registers
         self.cache = Cache(registers, memory)
-        self.masks, self.spares = formula.masks, formula.spares
+        self.masks, self.spares, self.priorities = formula.masks, formula.spares, formula.priorities
         self.words, self.stride = formula.masks.shape[1], formula.clauses.shape[1]
         owners = [v for v, bits in enumerate(formula.bits) for bit in bits if bit >= 0]
         self.owners = np.array(owners, dtype=np.int32)
@@ -277,6 +277,8 @@ cdef class Counter:
                 score, self.scores[v] = self.scores[v], 0
                 if score and self.spares[v] == 0 and self.options(residue, v, words) == 1:
                     score = 0x7FFFFFFF
+                elif score and self.priorities[v]:
+                    score = self.priorities[v]
                 if score > greatest:
                     best, greatest = v, score
                 bits &= bits - 1

@@ -14,6 +14,7 @@ from typing import Any, Union
 import numpy as np
 from sage.combinat.designs.incidence_structures import IncidenceStructure
 
+from sage_hypdich.hypergraphs.conversion import labelled_hypergraph
 from sage_hypdich.hypergraphs.instance import Instance
 from sage_hypdich.labels import abridged, counted, label_repr
 
@@ -111,10 +112,7 @@ def incidence_structure(
     by_first = np.argsort(members[starts])
     flat = members.tolist()
     blocks = [flat[i:j] for i, j in zip(starts[by_first].tolist(), stops[by_first].tolist())]
-    # Sage's check takes quadratic time, and refuses a scope that repeats a vertex.
-    G = IncidenceStructure(len(order), blocks, check=False, copy=False)
-    G.relabel([vertices[number] for number in order])
-    return G
+    return labelled_hypergraph([vertices[number] for number in order], blocks)
 
 
 def edge_numbers(sizes: np.ndarray) -> np.ndarray:

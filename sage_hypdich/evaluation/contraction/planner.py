@@ -1,0 +1,89 @@
+r"""
+Finding a cheap contraction, without spending more than it saves
+
+A greedy order is nearly free, and good enough for small jobs. Sweeps suit lattices. On irregular
+networks annealing wins, so it gets a share of the work that the best plan so far would take.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from sage_hypdich.evaluation.contraction import orders
+from sage_hypdich.evaluation.contraction.engine import PLANNING, Contraction, Dense, InRing, Sparse
+from sage_hypdich.evaluation.contraction.sparse import JOIN_STEPS
+from sage_hypdich.evaluation.contraction.tree import Tree
+from sage_hypdich.evaluation.networks.network import WeightedNetwork
+from sage_hypdich.evaluation.networks.residues import Residues
+from sage_hypdich.jobs.runner import Runner
+
+# The share of the work that annealing may take, and the most steps.
+_SHARE, _MAX_ANNEALING = 1 / 6, 5e9
+
+
+class Planner:
+    """The ``best`` contraction found so far by each of ``methods`` that the ring allows."""
+
+    def __init__(
+        self,
+        weighted: WeightedNetwork,
+        residues: Residues | None,
+        marginals: bool = False,
+        methods: Sequence[type[Contraction]] = (Dense, Sparse, InRing),
+    ) -> None:
+        self.weighted, self.residues, self.marginals = weighted, residues, marginals
+        self.methods = methods if residues else [InRing]
+        self.best: dict[type, Contraction] = {}
+        network = weighted.network
+        self.has_zeros = any(factor.has_zeros for factor in network.factors)
+        #: The best tree for dense tables.
+        self.tree = orders.eliminating(network, orders.greedy_order(network))
+        self.consider(self.tree, InRing)
+        if self.is_worth(3):
+            self.consider(self.tree, Dense, Sparse)
+        if self.is_worth(12):
+            sweeps = orders.sweep_orders(network)
+            trees = [self.tree, *(orders.eliminating(network, order) for order in sweeps[:2])]
+            self.tree = min(trees, key=Tree.dense_steps)
+            self.consider(self.tree, Dense if Dense in self.methods else InRing)
+            for order in sweeps if self.has_zeros else ():
+                self.consider(orders.absorbing(network, order), Sparse, InRing)
+
+    def least(self) -> float:
+        """Return the steps of the cheapest plan so far."""
+        return min(plan.work for plan in self.best.values())
+
+    def is_worth(self, trees: int) -> bool:
+        """Return whether the best plan takes longer than trying this many more trees."""
+        network = self.weighted.network
+        threshold = (JOIN_STEPS + trees * PLANNING) * len(network.scopes)
+        return bool(network.sizes) and self.least() > threshold
+
+    def consider(self, tree: Tree, *methods: type[Contraction]) -> None:
+        for method in methods:
+            if method in self.methods:
+                plan = method(self.weighted, tree, self.residues, self.marginals)
+                self.best[method] = min(self.best.get(method, plan), plan, key=lambda p: p.work)
+
+    def refine(self, runner: Runner, ceiling: float) -> None:
+        """Anneal the tree, knowing that no plan of more than ``ceiling`` steps will be run."""
+        if not self.is_worth(12):
+            return
+        start, sweep = self.tree, orders.annealing_steps(self.tree)
+        lanes = self.best.get(Dense, self.best[InRing]).work / start.dense_steps()
+        spent, sweeps = 0.0, 100
+        for seed in range(64):
+            work = lanes * self.tree.dense_steps()
+            spent += sweep * sweeps + PLANNING * start.leaves
+            # Annealing gains a few bits of width in ten, so it cannot save a tree far too dear.
+            is_hopeless = math.log2(work) > (1.8 if seed < 4 else 1.3) * math.log2(max(ceiling, 2))
+            if is_hopeless or spent > min(
+                _SHARE * min(work, self.least(), ceiling), _MAX_ANNEALING
+            ):
+                break
+            candidate = orders.annealed(self.tree, sweeps, seed, runner.progress.advance)
+            self.tree = min(self.tree, candidate, key=Tree.dense_steps)
+            sweeps = min(2 * sweeps, 25600)
+        if self.tree is not start:
+            self.consider(self.tree, Dense, Sparse, InRing)

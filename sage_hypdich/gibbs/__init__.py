@@ -1,0 +1,3 @@
+r"""
+Probabilities, samples and free energies under the Gibbs distribution
+"""

@@ -1,0 +1,376 @@
+r"""
+The Gibbs distribution
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Iterable
+from itertools import product
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from sage.misc.randstate import current_randstate
+from sage.structure.sage_object import SageObject
+
+from sage_hypdich.evaluation.factored import Monomial, Sum, product_of_sums
+from sage_hypdich.evaluation.job import Job
+from sage_hypdich.evaluation.model import pins_for
+from sage_hypdich.evaluation.problem import Problem
+from sage_hypdich.gibbs.factorization import FactoredValue, factored_value
+from sage_hypdich.gibbs.mixture import Mixture
+from sage_hypdich.gibbs.reals import Reals, real_model
+
+from sage_hypdich.jobs.limits import Limits
+from sage_hypdich.jobs.runner import Runner
+from sage_hypdich.labels import counted, prose_latex
+from sage_hypdich.tensors.space import SymmetricTensorSpace
+from sage_hypdich.tensors.weights import convert_weights, is_zero
+
+#: The most joint values of the vertices in an expectation.
+MAX_JOINT = 10**5
+
+
+def load_distribution_v1(edges: list, tensors: list, options: dict) -> GibbsDistribution:
+    """Rebuild a pickled distribution. Saved files name this function."""
+    return GibbsDistribution(edges, tensors, **options)
+
+
+class GibbsDistribution(SageObject):
+    r"""
+    The distribution in which an assignment of spins has its weight divided by `Z`.
+
+    The arguments are those of :func:`~sage_hypdich.partition_function`, and the weights must be
+    non-negative real numbers. Probabilities are exact, and so is the law of a sample. For a
+    tractable ``g`` everything takes polynomial time.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich import GibbsDistribution, spin_models
+        sage: D = GibbsDistribution(graphs.PathGraph(3), spin_models.independent_set(2)); D
+        Gibbs distribution of 2 spins on 3 vertices and 2 edges
+        sage: D.marginal(0), D.probability({0: 1, 2: 1})
+        ({0: 3/5, 1: 2/5}, 1/5)
+
+    There is no distribution if `Z = 0`::
+
+        sage: GibbsDistribution(graphs.CycleGraph(3), spin_models.weak_coloring(2, 2))
+        Traceback (most recent call last):
+        ...
+        ValueError: Z = 0: no assignment has non-zero weight, so there is no Gibbs distribution
+    """
+
+    def __init__(
+        self,
+        G: Any,
+        g: Any,
+        *,
+        vertices: Any = None,
+        fixed: dict | None = None,
+        vertex_weights: dict | None = None,
+        algorithm: str | None = None,
+        executor: Any = None,
+        progress: bool | None = None,
+        work_limit: float | None = None,
+        memory_limit: float | None = None,
+    ) -> None:
+        if algorithm in ("smith", "brute_force"):
+            raise ValueError(f"algorithm={algorithm!r} only counts; use the default algorithm")
+        self._limits, self._workers = Limits.of(work_limit, memory_limit), (executor, progress)
+        self._given = Problem.of(G, g, vertices, fixed, vertex_weights)
+        self._positions = G.get_pos() if hasattr(G, "get_pos") else None
+        self._problem = Problem(
+            self._given.instance, real_model(self._given.model), self._given.pins
+        )
+        self._reals = Reals(self._problem.model)
+        with Runner(self._limits, *self._workers) as runner:
+            job = Job(self._problem, algorithm, runner)
+            self._mixture = Mixture(job, job.blocks(runner, keep=True), self._reals)
+        self._value = job.factored(self._mixture.blocks)
+        if self._value.is_plainly_zero():
+            raise ValueError(
+                "Z = 0: no assignment with non-zero weight agrees with the pins, so they are "
+                "contradictory; remove some from fixed="
+                if self._problem.pins
+                else "Z = 0: no assignment has non-zero weight, so there is no Gibbs distribution"
+            )
+
+    def _runner(self) -> Runner:
+        # Marginals take a few evaluations, and must not be refused where one was allowed.
+        return Runner(self._limits._replace(work=10 * self._limits.work), *self._workers)
+
+    def __reduce__(self) -> tuple:
+        instance, model = self._given.instance, self._given.model
+        spins = model.domain.spins
+        options = {
+            "vertices": list(instance.vertices),
+            "fixed": {instance.vertices[v]: spins[z] for v, z in self._given.pins.items()},
+            "vertex_weights": dict(zip(spins, map(model.restore, model.vertex_weights))),
+            "work_limit": self._limits.work,
+        }
+        tensors = list(model.tensors.values()) or [
+            SymmetricTensorSpace(model.base_ring, model.domain, 1)(0)
+        ]
+        edges = list(map(instance.edge, range(len(instance.sizes))))
+        return load_distribution_v1, (edges, tensors, options)
+
+    def _repr_(self) -> str:
+        instance, pins = self._problem.instance, self._problem.pins
+        return (
+            f"Gibbs distribution of {counted(len(self._problem.model.domain), 'spin')} on "
+            f"{counted(instance.order, 'vertex', 'vertices')} and "
+            f"{counted(len(instance.sizes), 'edge')}"
+            + (f", with {len(pins)} pinned" if pins else "")
+        )
+
+    def _latex_(self) -> str:
+        return prose_latex([self._repr_()])
+
+    def partition_function(self) -> Any:
+        r"""
+        Return `Z`, exactly.
+
+        EXAMPLES::
+
+            sage: from sage_hypdich import GibbsDistribution, spin_models
+            sage: D = GibbsDistribution(graphs.PetersenGraph(), spin_models.independent_set(2))
+            sage: D.partition_function()
+            76
+        """
+        model = self._problem.model
+        return model.restore(model.ring(self._value.expand(model.ring)))
+
+    def factored_partition_function(self) -> FactoredValue:
+        r"""
+        Return `Z` as a product of powers. For a tractable ``g`` it is never multiplied out.
+
+        OUTPUT: a :class:`~sage_hypdich.gibbs.factorization.FactoredValue`
+
+        EXAMPLES::
+
+            sage: from sage_hypdich import GibbsDistribution, spin_models
+            sage: chain = [(i, i + 1, i + 2) for i in range(0, 200000, 2)]
+            sage: g = spin_models.equation([4], 3, weights=(1, sqrt(2)))
+            sage: GibbsDistribution(chain, g).factored_partition_function()
+            2^200002 * 3^99999 * (sqrt(2) + 1)^100002
+        """
+        return factored_value(self._value, self._mixture, self._given.model.base_ring)
+
+    def log_partition_function(self, prec: int = 53) -> Any:
+        r"""
+        Return a real ball that contains `\log Z`, with about ``prec`` correct bits.
+
+        For a tractable ``g`` this does not multiply out `Z`.
+
+        EXAMPLES::
+
+            sage: from sage_hypdich import GibbsDistribution, spin_models
+            sage: D = GibbsDistribution(graphs.PetersenGraph(), spin_models.independent_set(2))
+            sage: ball = D.log_partition_function(200)
+            sage: ball.overlaps(RealBallField(300)(76).log()), ball.accuracy() >= 198
+            (True, True)
+        """
+        from sage.rings.real_arb import RealBallField
+
+        if not isinstance(prec, Integral) or not 2 <= int(prec) <= 10**8:
+            raise ValueError(f"prec must be a number of bits from 2 to 10^8, not {prec!r}")
+        bits, ring = int(prec) + 32, self._problem.model.ring
+        # Terms may cancel. If they do so entirely, Z = 1, and only multiplying out can tell.
+        for attempt in range(12 if ring.is_exact() else 1):
+            ball = self._mixture.log(self._value, bits << attempt)
+            if ball.accuracy() >= prec:
+                break
+            if attempt == 3 and ball.contains_zero() and self.partition_function() == 1:
+                return RealBallField(prec).zero()
+        return RealBallField(prec)(ball)
+
+    def probability(self, assignment: dict) -> Any:
+        r"""
+        Return the probability that some vertices have the spins in ``{vertex: spin}``.
+
+        EXAMPLES::
+
+            sage: from sage_hypdich import GibbsDistribution, spin_models
+            sage: D = GibbsDistribution(designs.projective_plane(2), spin_models.equation([2], 3))
+            sage: D.probability({0: 1, 1: 1})
+            1/4
+        """
+        problem = self._problem
+        pins = pins_for(problem.instance, problem.model.domain, assignment, "the assignment")
+        with self._runner() as runner:
+            return self._reals.probability(self._probability(pins, runner))
+
+    def _probability(self, pins: dict[int, int], runner: Runner) -> Any:
+        """Return the probability of ``pins``, by evaluating the components that they touch."""
+        problem, mixture, ring = self._problem, self._mixture, self._problem.model.ring
+        if any(problem.pins.get(v, z) != z for v, z in pins.items()):
+            return ring.zero()
+        pins = {v: z for v, z in pins.items() if v not in problem.pins}
+        touched = np.unique(mixture.labels[list(pins)])
+        part = problem.restricted(touched, pins)
+        job = Job(part, mixture.job.algorithm, runner)
+        pinned = job.factored(job.blocks(runner))
+        if pinned.is_plainly_zero():
+            return ring.zero()
+        isolated = Monomial([(sum(problem.model.vertex_weights), 1)])
+        blocks = mixture.block_of[touched].tolist()
+        sums = [Sum(mixture.blocks[b].terms if b >= 0 else [isolated]) for b in blocks]
+        # What the two products share cancels before anything is multiplied out.
+        ratio = product_of_sums([(Sum([pinned]), 1), *((total, -1) for total in sums)]).powers
+        above, below = ([(b, sign * e) for b, e in ratio if sign * e > 0] for sign in (1, -1))
+        return Monomial(above).expand(ring) / Monomial(below).expand(ring)
+
+    def marginal(self, vertex: Hashable) -> dict:
+        r"""
+        Return the distribution of the spin at ``vertex``, as ``{spin: probability}``.
+
+        EXAMPLES::
+
+            sage: from sage_hypdich import GibbsDistribution, spin_models
+            sage: K.<a> = QuadraticField(2)
+            sage: g = spin_models.independent_set(2)
+            sage: GibbsDistribution([(0, 1)], g, vertex_weights={1: a}).marginal(0)
+            {0: 1/7*a + 3/7, 1: -1/7*a + 4/7}
+        """
+        with self._runner() as runner:
+            odds = self._mixture.marginal(self._problem.instance.index(vertex), runner)
+        return dict(zip(self._problem.model.domain.spins, odds))
+
+    def marginals(self) -> dict:
+        r"""
+        Return ``{vertex: marginal}`` for all vertices.
+
+        This costs a few evaluations, unless the engine is the search.
+
+        EXAMPLES::
+
+            sage: from sage_hypdich import GibbsDistribution, spin_models
+            sage: GibbsDistribution(graphs.PathGraph(3), spin_models.independent_set(2)).marginals()
+            {0: {0: 3/5, 1: 2/5}, 1: {0: 4/5, 1: 1/5}, 2: {0: 3/5, 1: 2/5}}
+        """
+        numbers, spins = self._mixture.alike().tolist(), self._problem.model.domain.spins
+        with self._runner() as runner:
+            examples = dict(zip(numbers, range(len(numbers))))
+            known = {
+                n: dict(zip(spins, self._mixture.marginal(v, runner))) for n, v in examples.items()
+            }
+        return {v: known[n].copy() for v, n in zip(self._problem.instance.vertices, numbers)}
+
+    def _means(self, *observables: tuple[Callable, Iterable[Hashable]]) -> tuple[list, list[list]]:
+        """Return the probabilities of the joint values of some vertices, and functions of them."""
+        instance, domain = self._problem.instance, self._problem.model.domain
+        scopes = []
+        for function, vertices in observables:
+            if not callable(function) or not isinstance(vertices, Iterable):
+                raise TypeError("give a function of spins, and a list of one vertex for each spin")
+            scopes.append(list(map(instance.index, vertices)))
+        distinct = list(dict.fromkeys(v for scope in scopes for v in scope))
+        with self._runner() as runner:
+            marginals = [self._mixture.marginal(v, runner) for v in distinct]
+            supports = [[z for z, p in enumerate(odds) if not is_zero(p)] for odds in marginals]
+            if math.prod(map(len, supports)) > MAX_JOINT:
+                raise ValueError(
+                    f"{len(distinct)} vertices have more than {MAX_JOINT} joint values; "
+                    "split the function into a sum of functions of fewer vertices"
+                )
+            joint = [dict(zip(distinct, spins)) for spins in product(*supports)]
+            if len(distinct) == 1:
+                odds = [marginals[0][z] for z in supports[0]]
+            else:
+                odds = [self._reals.probability(self._probability(pins, runner)) for pins in joint]
+        possible = [(p, pins) for p, pins in zip(odds, joint) if not is_zero(p)]
+        values = [
+            [function(*domain.labels(map(pins.__getitem__, scope))) for _, pins in possible]
+            for (function, _), scope in zip(observables, scopes)
+        ]
+        exact = [
+            convert_weights(column, where=lambda _: "a value of the function")[1]
+            for column in values
+        ]
+        return [p for p, _ in possible], exact
+
+    def expectation(self, f: Callable, vertices: Iterable[Hashable]) -> Any:
+        r"""
+        Return the expected value of ``f`` at the spins of ``vertices``.
+
+        It takes one evaluation for each of their joint values.
+
+        EXAMPLES::
+
+            sage: from sage_hypdich import GibbsDistribution, spin_models
+            sage: D = GibbsDistribution(graphs.CycleGraph(4), spin_models.potts(2, 2, 2))
+            sage: D.expectation(lambda x, y: x == y, [0, 1])
+            28/41
+        """
+        odds, (values,) = self._means((f, vertices))
+        return sum(p * x for p, x in zip(odds, values))
+
+    def covariance(
+        self, f: Callable, vertices: Iterable[Hashable], h: Callable, others: Iterable[Hashable]
+    ) -> Any:
+        r"""
+        Return the covariance of ``f`` at the spins of ``vertices`` and ``h`` at those of ``others``.
+
+        EXAMPLES::
+
+            sage: from sage_hypdich import GibbsDistribution, spin_models
+            sage: D = GibbsDistribution(graphs.PathGraph(4), spin_models.potts(2, 2, 2))
+            sage: sign = lambda x: (-1)^x
+            sage: [D.covariance(sign, [0], sign, [v]) for v in range(4)]
+            [1, 1/3, 1/9, 1/27]
+        """
+        odds, (first, second) = self._means((f, vertices), (h, others))
+        mean = sum(p * x for p, x in zip(odds, first))
+        return sum(p * (x - mean) * y for p, x, y in zip(odds, first, second))
+
+    def random_element(self) -> dict:
+        r"""
+        Draw an assignment ``{vertex: spin}`` from the exact distribution.
+
+        There is no Markov chain and no rounding. It follows ``set_random_seed``, and later draws
+        reuse the work of the first.
+
+        EXAMPLES::
+
+            sage: from sage_hypdich import GibbsDistribution, spin_models
+            sage: G = graphs.PetersenGraph()
+            sage: colour = GibbsDistribution(G, spin_models.weak_coloring(3, 2)).random_element()
+            sage: all(colour[u] != colour[v] for u, v in G.edge_iterator(labels=False))
+            True
+        """
+        with self._runner() as runner:
+            spins = self._mixture.sample(current_randstate().python_random(), runner).tolist()
+        return dict(zip(self._problem.instance.vertices, self._problem.model.domain.labels(spins)))
+
+    def plot(self, sample: dict | None = None, pos: dict | None = None, **options: Any) -> Any:
+        r"""
+        Draw the hypergraph, with each vertex a pie chart of its marginal.
+
+        INPUT:
+
+        - ``sample`` -- an assignment, as from :meth:`random_element`, to show instead
+        - ``pos`` -- a point for each vertex. By default, vertices that are pairs of numbers stand
+          at those points, and a graph keeps its own layout.
+        - ``options`` -- those of Sage's ``show``
+
+        EXAMPLES::
+
+            sage: from sage_hypdich import GibbsDistribution, spin_models
+            sage: D = GibbsDistribution(designs.projective_plane(2), spin_models.independent_set(3))
+            sage: D.plot()
+            Graphics object consisting of ... graphics primitives
+            sage: D.plot(D.random_element())
+            Graphics object consisting of ... graphics primitives
+        """
+        from sage_hypdich.plotting.hypergraphs import plot_spins
+
+        instance, domain = self._problem.instance, self._problem.model.domain
+        if sample is None:
+            shares = [list(map(float, odds.values())) for odds in self.marginals().values()]
+        else:
+            pins = pins_for(instance, domain, sample, "the sample")
+            shares = [
+                [float(pins.get(v) == z) for z in range(len(domain))] for v in range(instance.order)
+            ]
+        return plot_spins(instance, domain.spins, shares, pos, self._positions, **options)

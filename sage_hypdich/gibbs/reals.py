@@ -1,0 +1,144 @@
+r"""
+The weights of a model as real numbers
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sage.categories.number_fields import NumberFields
+from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
+
+from sage_hypdich.evaluation.model import Model
+from sage_hypdich.labels import label_repr
+from sage_hypdich.tensors.conjugates import algebraic_value, constant_value
+from sage_hypdich.tensors.space import tensor_from_table
+from sage_hypdich.tensors.tables import EquationTable, SparseTable, Table
+from sage_hypdich.tensors.weights import is_float, is_zero
+from sage_hypdich.tensors.working_ring import restored_fraction
+
+# Algebraic numbers always come apart from zero. A transcendental formula gets this many bits.
+_MAX_BITS = 2**14
+
+
+class Reals:
+    """Enclosures of the elements of the working ring of ``model``, which must be real."""
+
+    def __init__(self, model: Model) -> None:
+        self.ring, self.restore = model.ring, model.restore
+        self.generator = None
+        if self.ring is not QQ and self.ring in NumberFields() and self.ring.is_absolute():
+            self.generator = algebraic_value(self.restore(self.ring.gen()))
+        self._generators: dict[int, Any] = {}
+
+    def value(self, x: Any) -> Any:
+        """Return an element of the working ring, or of its field, in the field of the base ring."""
+        return restored_fraction(x, self.ring, self.restore)
+
+    def probability(self, x: Any) -> Any:
+        """Do :meth:`value`, but give a rational even when it is 0 or 1."""
+        return QQ(x) if self.restore is ZZ else self.value(x)
+
+    def _enclosure(self, x: Any, bits: int) -> Any:
+        from sage.rings.complex_arb import ComplexBallField
+
+        balls = ComplexBallField(bits)
+        if QQ.has_coerce_map_from(x.parent()):
+            return balls(x)
+        if self.generator is not None:
+            if bits not in self._generators:
+                self._generators[bits] = balls(self.generator)
+            return balls(x.polynomial()(self._generators[bits]))
+        value = constant_value(self.value(x))
+        algebraic = algebraic_value(value)
+        return balls(value if algebraic is None else algebraic)
+
+    def ball(self, x: Any, bits: int) -> Any:
+        """Return a real ball around ``x``, with ``bits`` correct bits if the ring is exact."""
+        precision = bits + 16
+        while True:
+            ball = self._enclosure(x, precision).real()
+            if ball.accuracy() >= bits or is_zero(x) or not self.ring.is_exact():
+                return ball
+            if (
+                self.generator is None
+                and precision > max(_MAX_BITS, 4 * bits)
+                and ball.contains_zero()
+            ):
+                raise ValueError(f"cannot tell {self.value(x)} from zero; simplify the weights")
+            precision *= 2
+
+    def fault(self, x: Any) -> str | None:
+        """Return what keeps ``x`` from being a non-negative real number, if anything does."""
+        if self.ring is QQ:
+            return "is negative" if x < 0 else None
+        value = constant_value(self.value(x))
+        if (algebraic := algebraic_value(value)) is not None:
+            if algebraic.imag() != 0:
+                return "is complex"
+            return "is negative" if algebraic.real() < 0 else None
+        if self.ring.characteristic() or value.parent() in NumberFields():
+            return "is not a definite real number"
+        try:
+            enclosure = self._enclosure(x, 128)
+        except (TypeError, ValueError, NotImplementedError, AttributeError):
+            return "is not a definite real number"
+        if not enclosure.imag().is_zero():
+            return "is complex" if enclosure.imag() != 0 else "may be complex"
+        ball = self.ball(x, 8)
+        return None if ball >= 0 else "is negative" if ball < 0 else "may be negative"
+
+
+def real_model(model: Model) -> Model:
+    """
+    Check that the weights of ``model`` are non-negative, and return one whose parameters are too.
+
+    Floats become the rationals that they are, so that the distribution is exact.
+    """
+    if is_float(model.ring.one()):
+        model = _rational(model)
+    reals, tensors = Reals(model), dict(model.tensors)
+    for z, weight in enumerate(model.vertex_weights):
+        _require_real(reals, weight, f"vertex_weights[{label_repr(model.domain.spins[z])}]")
+    for size, table in model.tables.items():
+        if isinstance(table, EquationTable):
+            if not any(map(reals.fault, table.parameters())):
+                continue
+            # The signs of a formula may cancel, so go by its table.
+            tensors[size] = tensors[size].parent()._from_entries(tensors[size]._table.entries)
+        is_exact = model.ring.is_exact()
+        examples = {w if is_exact else id(w): m for m, w in reversed(table.entries.items())}
+        for multiset in sorted(examples.values()):
+            spins = ", ".join(map(label_repr, model.domain.labels(multiset)))
+            _require_real(reals, table[multiset], f"g({spins})")
+    if all(tensors[size] is model.tensors[size] for size in tensors):
+        return model
+    return Model(
+        model.domain, model.base_ring, tensors, list(map(model.restore, model.vertex_weights))
+    )
+
+
+def _require_real(reals: Reals, weight: Any, name: str) -> None:
+    if weight != 1 and (fault := reals.fault(weight)):
+        raise ValueError(
+            f"a Gibbs distribution needs non-negative real weights, and {name} = "
+            f"{reals.value(weight)} {fault}; partition_function takes any weights"
+        )
+
+
+def _rational(model: Model) -> Model:
+    def exact(x: Any) -> Any:
+        if x.imag():
+            raise ValueError(f"a Gibbs distribution needs real weights, and {x} is complex")
+        return QQ(x.real().as_integer_ratio())
+
+    def converted(table: Table) -> SparseTable | EquationTable:
+        return table.with_parameters(QQ, list(map(exact, table.parameters())))
+
+    tensors = {
+        size: tensor_from_table(converted(t), model.domain) for size, t in model.tables.items()
+    }
+    rational = Model(model.domain, QQ, tensors, list(map(exact, model.vertex_weights)))
+    rational.restore = model.base_ring
+    return rational

@@ -1,0 +1,3 @@
+r"""
+Pictures of tensors, gadgets and spins
+"""

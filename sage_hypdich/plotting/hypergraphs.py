@@ -1,0 +1,129 @@
+r"""
+Pictures of hypergraphs: gadgets, samples and marginals
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from sage.graphs.graph import Graph
+from sage.misc.randstate import seed
+from sage.plot.disk import disk
+from sage.plot.graphics import Graphics
+from sage.plot.line import line2d
+from sage.plot.polygon import polygon2d
+
+from sage_hypdich.hypergraphs.instance import Instance
+from sage_hypdich.labels import label_repr
+from sage_hypdich.plotting.style import caption, colours, finished, plain
+
+#: The most vertices and edges together in a picture, and the most vertices that are labelled.
+MAX_ITEMS, _LABELLED = 20_000, 40
+
+
+def _layout(G: Instance, pos: Mapping | None, default: Mapping | None = None) -> np.ndarray:
+    """Return a point for each vertex."""
+    if G.order + len(G.sizes) > MAX_ITEMS:
+        raise ValueError(f"a picture has at most {MAX_ITEMS} vertices and edges; plot a part")
+    if pos is not None:
+        for vertex in G.vertices:
+            if vertex not in pos:
+                raise ValueError(f"pos has no point for the vertex {label_repr(vertex)}; add one")
+    elif default and all(vertex in default for vertex in G.vertices):
+        pos = default
+    elif all(
+        type(v) is tuple and len(v) == 2 and all(isinstance(x, Real) for x in v) for v in G.vertices
+    ):
+        pos = {vertex: vertex for vertex in G.vertices}
+    else:
+        incidences = [(v, G.order + e) for e, scope in enumerate(G.scopes()) for v in set(scope)]
+        graph = Graph([range(G.order + len(G.sizes)), incidences], format="vertices_and_edges")
+        # A fixed seed gives the same picture each time, and leaves the user's random numbers alone.
+        with seed(0):
+            spring = graph.layout_spring(by_component=True, iterations=500 if G.order < 300 else 50)
+        pos = {vertex: spring[v] for v, vertex in enumerate(G.vertices)}
+    return np.array([[float(x) for x in pos[vertex]] for vertex in G.vertices]).reshape(-1, 2)
+
+
+def _radius(points: np.ndarray) -> float:
+    """Return a radius at which the vertices mostly do not touch."""
+    distinct = np.unique(points @ [1, 1j])
+    if len(distinct) < 2:
+        return 1.0
+    nearest = [np.partition(abs(distinct - z), 1)[1] for z in distinct[:: len(distinct) // 200 + 1]]
+    share = 0.48 if len(points) > 200 else 0.3
+    return min(share * float(np.median(nearest)), 0.06 * float(np.ptp(points, axis=0).max()))
+
+
+def _outline(points: np.ndarray, margin: float) -> list:
+    """Return the boundary of the convex hull of ``points``, widened by ``margin``."""
+    angles = np.linspace(0, 2 * math.pi, 48, endpoint=False)
+    directions = np.column_stack([np.cos(angles), np.sin(angles)])
+    return (points[(directions @ points.T).argmax(axis=1)] + margin * directions).tolist()
+
+
+def _edges(G: Instance, points: np.ndarray, radius: float, palette: Sequence) -> list[Graphics]:
+    """Draw pairs as lines and other edges as loops. In a large picture they would only clutter."""
+    parts = []
+    for number, scope in enumerate(G.scopes() if len(G.sizes) <= 500 else ()):
+        members, colour = points[sorted(set(scope))], palette[number % len(palette)]
+        if len(members) == 2:
+            parts.append(line2d(members.tolist(), color=colour, zorder=1))
+        elif len(members):
+            outline = _outline(members, radius * (1.25 + 0.15 * (number % 3)))
+            parts.append(polygon2d(outline, color=colour, alpha=0.12, zorder=1))
+            parts.append(polygon2d(outline, color=colour, fill=False, thickness=0.8, zorder=2))
+    return parts
+
+
+def _wedge(centre: Any, radius: float, start: float, stop: float, colour: Any) -> Graphics:
+    angles = 2 * math.pi * (start + 0.25), 2 * math.pi * (stop + 0.25)
+    return disk(tuple(centre), radius, angles, color=colour, zorder=5)
+
+
+def plot_gadget(G: Instance, terminals: int, pos: Mapping | None, **options: Any) -> Graphics:
+    """Draw a hypergraph whose first vertices are terminals."""
+    points = _layout(G, pos)
+    radius = _radius(points)
+    parts = _edges(G, points, radius, colours(7))
+    for v, centre in enumerate(points):
+        if v < terminals:
+            square = centre + 0.9 * radius * np.array([(1, 1), (1, -1), (-1, -1), (-1, 1)])
+            parts.append(polygon2d(square.tolist(), color="#F08070", zorder=5))
+        else:
+            parts.append(_wedge(centre, radius, 0, 1, "#DDDDDD"))
+        if G.order <= _LABELLED or v < terminals:
+            parts.append(caption(plain(G.vertices[v]), tuple(centre)))
+    return finished(parts, options)
+
+
+def plot_spins(
+    G: Instance,
+    spins: Sequence,
+    shares: Sequence[Sequence[float]],
+    pos: Mapping | None,
+    default: Mapping | None,
+    **options: Any,
+) -> Graphics:
+    """Draw each vertex as a pie chart, with ``shares[v][z]`` of it in the colour of the spin `z`."""
+    points = _layout(G, pos, default)
+    radius, palette = _radius(points), colours(len(spins))
+    parts = _edges(G, points, radius, ["#888888"])
+    for vertex, centre, share in zip(G.vertices, points, shares):
+        ends = np.cumsum([0, *share])
+        slices = zip(ends, ends[1:], palette) if ends[-1] else [(0, 1, "#DDDDDD")]
+        parts += [_wedge(centre, radius, *wedge) for wedge in slices if wedge[0] < wedge[1]]
+        if G.order <= _LABELLED:
+            parts.append(caption(plain(vertex), tuple(centre), 8))
+    if len(spins) <= 16 and G.order:
+        right, top = points.max(axis=0)
+        step = max(float(np.ptp(points, axis=0).max()), 10 * radius) / 14
+        for z, (spin, colour) in enumerate(zip(spins, palette)):
+            x, y = right + 2 * radius + step, top - z * step
+            parts.append(_wedge((x, y), step / 3, 0, 1, colour))
+            parts.append(caption(plain(spin), (x + step / 2, y), horizontal_alignment="left"))
+    return finished(parts, options)

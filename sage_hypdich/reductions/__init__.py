@@ -1,0 +1,3 @@
+r"""
+Gadgets, hardness certificates, and the objects and reductions of the paper
+"""

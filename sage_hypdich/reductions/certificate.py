@@ -1,0 +1,291 @@
+r"""
+Certificates of hardness
+
+Nothing here comes from the classifier. A certificate is checked by contracting its gadget.
+"""
+
+from __future__ import annotations
+
+import html
+import math
+import textwrap
+from collections.abc import Hashable
+from typing import Any
+
+from sage.matrix.constructor import matrix
+from sage.misc.latex import LatexExpr, latex
+from sage.structure.sage_object import SageObject
+
+from sage_hypdich.labels import counted, exact_form, label_latex, label_repr
+from sage_hypdich.reductions.gadget import Gadget
+from sage_hypdich.tensors.conjugates import Conjugate, algebraic_value, nonnegative_conjugates
+from sage_hypdich.tensors.element import SymmetricTensorElement
+
+
+def load_certificate_v1(
+    tensor: Any, conjugate: tuple, gadget: Gadget, spins: tuple, minor: list, reason: str
+) -> HardnessCertificate:
+    """Rebuild a pickled certificate. Saved files name this function."""
+    ring = conjugate[0].base_ring()
+    return HardnessCertificate(
+        tensor, Conjugate(*conjugate), gadget, spins, matrix(ring, 2, 2, minor), reason
+    )
+
+
+def is_hard_minor(minor: Any) -> bool:
+    """Return whether a symmetric two by two matrix is positive and not singular."""
+    a, b, _, d = values = [algebraic_value(entry) for entry in minor.list()]
+    is_positive = all(x is not None and x.imag() == 0 and x.real() > 0 for x in values)
+    return is_positive and bool(a * d != b * b)
+
+
+class HardnessCertificate(SageObject):
+    r"""
+    A proof that computing `Z^g` is #P-hard. Get one from ``g.classify().certificate()``.
+
+    It is a simple hypergraph with two terminals, whose matrix `K` is symmetric and has a positive
+    principal minor of size two and rank two. Computing `Z^K` is then #P-hard by Theorem 1, and
+    putting the gadget on every edge of a graph reduces that to computing `Z^g`.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich import spin_models
+        sage: spin_models.independent_set(3).classify().certificate()
+        Eval(g) is #P-hard, since two slices of g overlap but are not proportional (Lemma 11).
+          The gadget with edges {s, u1, u2}, {t, u1, u2} gives its terminals s, t a symmetric
+          matrix K. At the spins x = 0 and y = 1,
+            K(x, x) = 4, K(x, y) = 3, K(y, y) = 3
+          are positive, and K(x, x) K(y, y) - K(x, y)^2 = 3 is not zero.
+          So Eval(K) is #P-hard by Theorem 1, and the gadget reduces it to Eval(g).
+    """
+
+    def __init__(
+        self,
+        tensor: SymmetricTensorElement,
+        conjugate: Conjugate,
+        gadget: Gadget,
+        spins: tuple[Hashable, Hashable],
+        minor: Any,
+        reason: str,
+    ) -> None:
+        self._tensor, self._conjugate, self._gadget = tensor, conjugate, gadget
+        self._spins, self._minor, self._reason = spins, minor, reason
+        minor.set_immutable()
+
+    def __reduce__(self) -> tuple:
+        proof = self._gadget, self._spins, self._minor.list(), self._reason
+        return load_certificate_v1, (self._tensor, tuple(self._conjugate), *proof)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, HardnessCertificate) and self.__reduce__() == other.__reduce__()
+
+    def __hash__(self) -> int:
+        return hash((self._tensor, self._gadget, self._spins))
+
+    def _subject(self) -> str:
+        return "g" if self._conjugate.description() == "g" else "h"
+
+    def _edges(self, name: Any, braces: str) -> str:
+        edges = self._gadget.edges()
+        if len(edges) > 12:
+            return counted(len(edges), "edge")
+        return "edges " + ", ".join(braces.format(", ".join(map(name, edge))) for edge in edges)
+
+    def _repr_(self) -> str:
+        h, (x, y), (a, b, _, d) = self._subject(), map(label_repr, self._spins), self._minor.list()
+
+        def filled(text: str, indent: str = "  ") -> list[str]:
+            return textwrap.wrap(
+                text, 88, initial_indent=indent, subsequent_indent="  ", break_on_hyphens=False
+            )
+
+        lines = filled(f"Eval({h}) is #P-hard, since {self._reason}.", "")
+        if h != "g":
+            lines += filled(f"Here h is {self._conjugate.description()}, so it is as hard as g.")
+        lines += filled(
+            f"The gadget with {self._edges(str, '{{{}}}')} gives its terminals "
+            f"{', '.join(map(str, self._gadget.terminals()))} a symmetric matrix K. "
+            f"At the spins x = {x} and y = {y},"
+        )
+        return "\n".join(
+            [
+                *lines,
+                f"    K(x, x) = {a}, K(x, y) = {b}, K(y, y) = {d}",
+                f"  are positive, and K(x, x) K(y, y) - K(x, y)^2 = {a * d - b * b} is not zero.",
+                f"  So Eval(K) is #P-hard by Theorem 1, and the gadget reduces it to Eval({h}).",
+            ]
+        )
+
+    def latex(self) -> LatexExpr:
+        r"""
+        Return the proof as a paragraph of LaTeX, which needs only ``amsmath`` and ``amssymb``.
+
+        Sage's function ``latex`` gives the same in a ``minipage``, which also works in math mode.
+
+        EXAMPLES::
+
+            sage: from sage_hypdich import spin_models
+            sage: print(spin_models.independent_set(3).classify().certificate().latex())
+            Consider the simple hypergraph with edges $\{s, u_{1}, u_{2}\}$, $\{t, u_{1}, u_{2}\}$.
+            ...
+        """
+        h, (x, y), (a, b, _, d) = self._subject(), map(label_latex, self._spins), self._minor.list()
+        s, t = map(_symbol, self._gadget.terminals())
+        edges = ", ".join(
+            rf"$\{{{', '.join(map(_symbol, edge))}\}}$" for edge in self._gadget.edges()
+        )
+        sentences = [
+            f"Consider the simple hypergraph with edges {edges}.",
+            f"Let $K(x, y)$ be its partition function under ${h}$, when ${s}$ has the spin $x$ and "
+            f"${t}$ has the spin $y$.",
+            f"The matrix $K$ is symmetric, and its principal minor at the spins ${x}$ and ${y}$ is",
+            rf"\[ \begin{{vmatrix}} {_exact(a)} & {_exact(b)} \\ {_exact(b)} & {_exact(d)} "
+            rf"\end{{vmatrix}} = {_exact(a * d - b * b)} \neq 0, \]",
+            r"with positive entries. So $\mathrm{Eval}(K)$ is \#P-hard by the theorem of Bulatov "
+            "and Grohe.",
+            r"Putting this hypergraph on every edge of a graph reduces $\mathrm{Eval}(K)$ to "
+            rf"$\mathrm{{Eval}}({h})$, so $\mathrm{{Eval}}(g)$ is \#P-hard.",
+        ]
+        if h != "g":
+            description = self._conjugate.description(typeset=True)
+            sentences.insert(
+                0, f"Let $h$ be {description}, which is non-negative and as hard as $g$."
+            )
+        return LatexExpr("\n".join(sentences))
+
+    def _latex_(self) -> str:
+        return f"\\begin{{minipage}}{{\\linewidth}}\n{self.latex()}\n\\end{{minipage}}"
+
+    def _rich_repr_(self, display_manager: Any, **options: Any) -> Any:
+        # A notebook typesets only mathematics, so the paragraph goes to it as HTML.
+        output = display_manager.types.OutputHtml
+        if (
+            display_manager.preferences.text != "latex"
+            or output not in display_manager.supported_output()
+        ):
+            return None
+        text = str(self.latex()).replace(r"\#P", "#P")
+        return output(f"<p>{html.escape(text, quote=False)}</p>")
+
+    def gadget(self) -> Gadget:
+        r"""
+        Return the gadget, a simple uniform hypergraph with two terminals.
+
+        EXAMPLES::
+
+            sage: from sage_hypdich import spin_models
+            sage: g = spin_models.quasigroup(designs.steiner_triple_system(7))
+            sage: g.classify().certificate().gadget().hypergraph()
+            Incidence structure with 9 points and 6 blocks
+        """
+        return self._gadget
+
+    def spins(self) -> tuple:
+        r"""
+        Return the two spins `x, y` of the :meth:`minor`.
+
+        EXAMPLES::
+
+            sage: from sage_hypdich import spin_models
+            sage: spin_models.weak_coloring(3, 3).classify().certificate().spins()
+            (0, 1)
+        """
+        return self._spins
+
+    def minor(self) -> Any:
+        r"""
+        Return the rows and columns at :meth:`spins` of the gadget's matrix under :meth:`tensor`.
+
+        EXAMPLES::
+
+            sage: from sage_hypdich import spin_models
+            sage: spin_models.weak_coloring(3, 3).classify().certificate().minor()
+            [8 7]
+            [7 8]
+        """
+        return self._minor
+
+    def tensor(self) -> SymmetricTensorElement:
+        r"""
+        Return the non-negative tensor that the gadget is applied to.
+
+        It is `g`, or else the scalar multiple or Galois conjugate of `g` that the proof names.
+
+        EXAMPLES::
+
+            sage: from sage_hypdich import SymmetricTensor
+            sage: SymmetricTensor([[-2, -2], [-2, -6]]).classify().certificate().tensor()
+            Symmetric tensor of arity 2 on spins {0, 1} over Rational Field:
+            {(0, 0): 1, (0, 1): 1, (1, 1): 3}
+        """
+        return self._conjugate.tensor
+
+    def reason(self) -> str:
+        r"""
+        Return the condition of the theorem that fails, with the lemma of the paper.
+
+        EXAMPLES::
+
+            sage: from sage_hypdich import spin_models
+            sage: g = spin_models.quasigroup(designs.steiner_triple_system(7))
+            sage: g.classify().certificate().reason()
+            'the Latin square of g is not an Abelian group equation (Lemma 17)'
+        """
+        if self._subject() == "g":
+            return self._reason
+        return f"{self._reason}, where h is {self._conjugate.description()}"
+
+    def verify(self, g: SymmetricTensorElement | None = None) -> bool:
+        r"""
+        Recompute the matrix of the gadget, and return whether this proves that ``g`` is hard.
+
+        By default ``g`` is the tensor that the certificate was made for.
+
+        EXAMPLES::
+
+            sage: from sage_hypdich import spin_models
+            sage: certificate = spin_models.potts(2, 3, 5).classify().certificate()
+            sage: certificate.verify(), certificate.verify(spin_models.potts(2, 3, 1))
+            (True, False)
+        """
+        h, gadget = self._conjugate.tensor, self._gadget
+        edges = list(map(frozenset, gadget.edges()))
+        is_well_formed = (
+            (g is None or g == self._tensor)
+            and len(gadget.terminals()) == 2
+            and len(set(edges)) == len(edges)
+            and all(len(set(edge)) == len(edge) == h.arity() for edge in gadget.edges())
+            and len(self._spins) == 2
+            and all(z in h.domain() for z in self._spins)
+            and self._conjugate in nonnegative_conjugates(self._tensor)
+        )
+        if not is_well_formed:
+            return False
+        K = gadget.signature(h, work_limit=math.inf)
+        places = list(map(h.domain().index, self._spins))
+        minor = K.matrix_from_rows_and_columns(places, places)
+        return K.is_symmetric() and minor == self._minor and is_hard_minor(minor)
+
+    def plot(self, pos: dict | None = None, **options: Any) -> Any:
+        r"""
+        Draw the :meth:`gadget`.
+
+        EXAMPLES::
+
+            sage: from sage_hypdich import spin_models
+            sage: spin_models.independent_set(3).classify().certificate().plot()
+            Graphics object consisting of ... graphics primitives
+        """
+        return self._gadget.plot(pos, **options)
+
+
+def _symbol(vertex: Any) -> str:
+    """Typeset a name like ``u12`` as a letter with a subscript."""
+    name = str(vertex)
+    if not (name[:1].isascii() and name[:1].isalpha() and (name[1:] or "0").isdigit()):
+        return label_latex(vertex)
+    return f"{name[0]}_{{{name[1:]}}}" if name[1:] else name
+
+
+def _exact(value: Any) -> str:
+    return str(latex(exact_form(value)))
