@@ -7,6 +7,8 @@ on the hash seed or on the version of Sage, because papers pin it in doctests.
 
 from __future__ import annotations
 
+import re
+import textwrap
 from collections.abc import Hashable, Iterable, Sequence
 from numbers import Rational
 from typing import Any
@@ -15,14 +17,15 @@ from sage.misc.latex import latex
 from sage.sets.set import Set_object_enumerated
 
 _SETS = (set, frozenset, Set_object_enumerated)
-_LATEX_ESCAPES = {ord(c): "\\" + c for c in "#$%&_{}"} | {
-    ord("\\"): r"\textbackslash{}",
-    ord("^"): r"\textasciicircum{}",
-    ord("~"): r"\textasciitilde{}",
-    ord("<"): r"\textless{}",
-    ord(">"): r"\textgreater{}",
-    ord("|"): r"\textbar{}",
-    ord("\n"): " ",
+
+# Math mode is the one place where LaTeX and MathJax agree on how to write these.
+_LATEX_ESCAPES = {c: "\\" + c for c in "#$%&_{}"} | {
+    "\\": r"\backslash{}",
+    "^": r"\hat{~}",
+    "~": r"{\sim}",
+    "<": "{<}",
+    ">": "{>}",
+    "|": "{|}",
 }
 
 
@@ -90,10 +93,13 @@ def label_latex(label: Any) -> str:
 
         sage: from sage_hypdich.labels import label_latex
         sage: print(label_latex((1, '50% $x$')))
-        (1, \text{50\% \$x\$})
+        (1, \text{50}\%\text{ }\$\text{x}\$)
     """
     if isinstance(label, str):
-        return r"\text{" + label.translate(_LATEX_ESCAPES) + "}"
+        parts = filter(None, re.split(r"([#$%&_{}\\^~<>|])", re.sub(r"\s", " ", label)))
+        return (
+            "".join(_LATEX_ESCAPES.get(part, rf"\text{{{part}}}") for part in parts) or r"\text{}"
+        )
     if isinstance(label, _SETS):
         return r"\{" + ", ".join(map(label_latex, sorted_labels(label))) + r"\}"
     if isinstance(label, tuple):
@@ -117,6 +123,23 @@ def exact_form(number: Any) -> Any:
     return number.radical_expression() if is_quadratic else number
 
 
+def wrapped(text: str, first: str = "", others: str = "") -> list[str]:
+    r"""
+    Break ``text`` into lines with these indents, keeping short brackets and citations whole.
+
+    EXAMPLES::
+
+        sage: from sage_hypdich.labels import wrapped
+        sage: wrapped('word ' * 16 + '(Lemma 17)')[1]
+        '(Lemma 17)'
+    """
+    units = r"[({][^(){}]{0,40}[)}]|(Lemma|Theorem) \d"
+    glued = re.sub(units, lambda match: match[0].replace(" ", "\0"), text)
+    options: dict = {"break_on_hyphens": False, "break_long_words": False}
+    lines = textwrap.wrap(glued, 88, initial_indent=first, subsequent_indent=others, **options)
+    return [line.replace("\0", " ") for line in lines]
+
+
 def prose_latex(lines: Iterable[str], formulas: Iterable[str] = ()) -> str:
     r"""
     Typeset lines of plain text, and then ``formulas``, as one left-aligned block of math mode.
@@ -125,7 +148,7 @@ def prose_latex(lines: Iterable[str], formulas: Iterable[str] = ()) -> str:
 
         sage: from sage_hypdich.labels import prose_latex
         sage: print(prose_latex(['#P-hard'], ['x^2']))
-        \begin{array}{l} \text{\#P-hard} \\ x^2 \end{array}
+        \begin{array}{l} \#\text{P-hard} \\ x^2 \end{array}
     """
     rows = [*map(label_latex, lines), *formulas]
     return r"\begin{array}{l} " + r" \\ ".join(rows) + r" \end{array}"

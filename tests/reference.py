@@ -6,6 +6,8 @@ from sage.all import QQ, prod
 
 from sage_hypdich import SymmetricTensor, spin_models
 
+RATIONALS = (1, 2, 3, QQ(1) / 2)
+
 
 def assignments(edges, g, order, fixed=None, vertex_weights=None):
     """Yield each assignment of the vertices 0..order-1 with its weight."""
@@ -58,14 +60,14 @@ def shuffled(rng, g, unused=0):
     return SymmetricTensor(weights, q, g.arity(), g.base_ring())
 
 
-def random_equation(rng, arity, most, weights=(1, 2, 3, QQ(1) / 2)):
+def random_equation(rng, arity, most, weights=RATIONALS):
     groups = [m for m in ([], [2], [3], [4], [2, 2], [5], [6], [2, 4], [9]) if prod(m) <= most]
     moduli = rng.choice(groups)
     lambdas = rng.choices(weights, k=rng.randint(1, min(3, most // prod(moduli))))
     return spin_models.equation(moduli, arity, [rng.randrange(m) for m in moduli], lambdas)
 
 
-def random_tractable(rng, arity, most, weights=(1, 2, 3, QQ(1) / 2)):
+def random_tractable(rng, arity, most, weights=RATIONALS):
     """A scaled direct sum of equations on at most `most` spins, as a shuffled table."""
     g = rng.choice(weights) * random_equation(rng, arity, most, weights)
     while len(g.domain()) < most and rng.random() < 0.6:

@@ -6,8 +6,23 @@ import pytest
 from instances import grid
 from reference import by_definition, random_hypergraph, random_pins, random_scopes, random_tensor
 from sage.all import (
-    AA, GF, QQ, RBF, SR, ZZ, CyclotomicField, LaurentPolynomialRing, NumberField, QQbar,
-    Qp, QuadraticField, Zmod, exp, graphs, pi, polygen,
+    AA,
+    GF,
+    QQ,
+    RBF,
+    SR,
+    ZZ,
+    CyclotomicField,
+    LaurentPolynomialRing,
+    NumberField,
+    Qp,
+    QQbar,
+    QuadraticField,
+    Zmod,
+    exp,
+    graphs,
+    pi,
+    polygen,
 )  # fmt: skip
 
 from sage_hypdich import SymmetricTensor, evaluation_plan, partition_function, spin_models
@@ -165,7 +180,7 @@ def test_an_equation_with_vertex_weights_needs_no_table():
 
 
 def test_balls_contain_the_value():
-    edges, order = grid(5)
+    edges, _ = grid(5)
     exact = partition_function(edges, spin_models.potts(2, 2, QQ(1) / 3))
     for algorithm in None, "search":
         ball = partition_function(edges, spin_models.potts(2, 2, RBF(1) / 3), algorithm=algorithm)

@@ -4,7 +4,6 @@ The verdict on a tensor, with its proof
 
 from __future__ import annotations
 
-import textwrap
 from functools import cached_property
 from typing import Any
 
@@ -14,7 +13,7 @@ from sage_hypdich.dichotomy.components import BipartiteComponent, Component, Equ
 from sage_hypdich.dichotomy.decision import decompose
 from sage_hypdich.dichotomy.forms import FAILURES, EquationForm, Obstruction
 from sage_hypdich.dichotomy.slices import connected_components
-from sage_hypdich.labels import counted, label_repr, prose_latex
+from sage_hypdich.labels import counted, label_repr, prose_latex, wrapped
 from sage_hypdich.tensors.conjugates import Conjugate, nonnegative_conjugate
 from sage_hypdich.tensors.element import SymmetricTensorElement
 from sage_hypdich.tensors.tables import EquationTable
@@ -155,12 +154,12 @@ class Classification(SageObject):
     def _repr_(self) -> str:
         shown, others = self._listed()
         lines = [f"  {line}" for line in (*shown, *others)]
-        return "\n".join([*textwrap.wrap(self._statement(), 88, break_on_hyphens=False), *lines])
+        return "\n".join([*wrapped(self._statement()), *lines])
 
     def _latex_(self) -> str:
         shown, others = self._listed()
         return prose_latex(
-            textwrap.wrap(self._statement(), 80, break_on_hyphens=False),
+            wrapped(self._statement()),
             [rf"\quad {component._latex_()}" for component in shown]
             + [rf"\quad \text{{{line}}}" for line in others],
         )

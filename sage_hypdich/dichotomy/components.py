@@ -241,7 +241,7 @@ class EquationComponent(Component):
 
     def coordinates(self, spin: Hashable) -> tuple[Any, Integer]:
         r"""
-        Return the pair `(\alpha, i)` of ``spin``: a group element and a position in :meth:`weights`.
+        Return `(\alpha, i)` for ``spin``: a group element and a position in :meth:`weights`.
 
         EXAMPLES::
 

@@ -101,7 +101,7 @@ def _in_first_basis(vectors: np.ndarray, moduli: tuple[int, ...]) -> list[int]:
     def numbers(rows: np.ndarray) -> np.ndarray:
         return np.ravel_multi_index(tuple((rows % moduli).T), moduli)
 
-    span = np.zeros((1, len(moduli)), dtype=np.int64)
+    span: np.ndarray = np.zeros((1, len(moduli)), dtype=np.int64)
     for d in reversed(moduli):
         # A basis element has order d, and so has its image modulo the span.
         suitable = numbers(d * vectors) == 0

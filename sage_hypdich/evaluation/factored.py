@@ -76,7 +76,7 @@ class Sum:
     def logarithm(self, log: Callable[[Any], Any], zero: Any) -> Any:
         logs = [term.logarithm(log, zero) for term in self.terms]
         top = max(logs, key=lambda ball: ball.mid()).squash()
-        return top + sum((ball - top).exp() for ball in logs).log()
+        return top + sum(((ball - top).exp() for ball in logs), zero).log()
 
 
 def product_of_sums(sums: Sequence[tuple[Sum, int]]) -> Monomial:
@@ -88,4 +88,4 @@ def product_of_sums(sums: Sequence[tuple[Sum, int]]) -> Monomial:
             exponents.setdefault(base if is_hashable else (id(base),), [base, 0])[1] += (
                 exponent * count
             )
-    return Monomial(exponents.values())
+    return Monomial(map(tuple, exponents.values()))

@@ -129,7 +129,7 @@ def _listed_weights(domain: Domain, vertex_weights: Any) -> list:
 
 
 def model_for(instance: Instance, g: Any, vertex_weights: Any = None) -> Model:
-    """Check the user's ``g`` and ``vertex_weights`` against ``instance``, and return their model."""
+    """Check ``g`` and ``vertex_weights`` against ``instance``, and return their model."""
     family = _by_arity(_family(g, instance.edge_sizes))
     check_sizes(instance, sorted(family))
     first = next(iter(family.values()))

@@ -98,7 +98,8 @@ class EvaluationPlan(SageObject):
         EXAMPLES::
 
             sage: from sage_hypdich import evaluation_plan, spin_models
-            sage: evaluation_plan(graphs.CompleteGraph(60), spin_models.potts(3, 2, 2)).work() > 3^59
+            sage: plan = evaluation_plan(graphs.CompleteGraph(60), spin_models.potts(3, 2, 2))
+            sage: plan.work() > 3^59
             True
         """
         return float(min(sum(cost.work for cost in self._costs), HUGE))

@@ -21,7 +21,6 @@ from sage_hypdich.evaluation.problem import Problem
 from sage_hypdich.gibbs.factorization import FactoredValue, factored_value
 from sage_hypdich.gibbs.mixture import Mixture
 from sage_hypdich.gibbs.reals import Reals, real_model
-
 from sage_hypdich.jobs.limits import Limits
 from sage_hypdich.jobs.runner import Runner
 from sage_hypdich.labels import counted, prose_latex
@@ -310,7 +309,7 @@ class GibbsDistribution(SageObject):
         self, f: Callable, vertices: Iterable[Hashable], h: Callable, others: Iterable[Hashable]
     ) -> Any:
         r"""
-        Return the covariance of ``f`` at the spins of ``vertices`` and ``h`` at those of ``others``.
+        Return the covariance of ``f`` at the spins of ``vertices`` and ``h`` at ``others``.
 
         EXAMPLES::
 

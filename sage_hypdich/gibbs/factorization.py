@@ -79,7 +79,8 @@ class FactoredValue(SageObject):
 
             sage: from sage_hypdich import GibbsDistribution, spin_models
             sage: g = spin_models.equation([2], 3, target=1, weights=(1, 2))
-            sage: Z = GibbsDistribution(designs.projective_plane(2), g).factored_partition_function()
+            sage: D = GibbsDistribution(designs.projective_plane(2), g)
+            sage: Z = D.factored_partition_function()
             sage: Z, Z.value()
             (2^3 * 3^14, 38263752)
         """

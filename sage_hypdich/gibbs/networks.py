@@ -71,7 +71,7 @@ class SearchLaw:
         cube: Cube = []
         left = dict.fromkeys(range(len(self.search.sizes)))
         while left:
-            v, _ = self.counter.inspect(cube)
+            v, _ = self.counter.inspect(cube) or (-1, 0)
             v = v if v >= 0 else next(iter(left))
             x = self.draws.draw(
                 tuple(cube), partial(self._masses, cube, v, runner), self.reals, rng

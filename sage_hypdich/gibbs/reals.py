@@ -78,7 +78,7 @@ class Reals:
             if algebraic.imag() != 0:
                 return "is complex"
             return "is negative" if algebraic.real() < 0 else None
-        if self.ring.characteristic() or value.parent() in NumberFields():
+        if value.parent() in NumberFields():
             return "is not a definite real number"
         try:
             enclosure = self._enclosure(x, 128)
@@ -96,6 +96,11 @@ def real_model(model: Model) -> Model:
 
     Floats become the rationals that they are, so that the distribution is exact.
     """
+    if model.ring.characteristic():
+        raise ValueError(
+            f"a Gibbs distribution needs non-negative real weights, and an element of {model.ring} "
+            "is not a definite real number; use change_ring(ZZ)"
+        )
     if is_float(model.ring.one()):
         model = _rational(model)
     reals, tensors = Reals(model), dict(model.tensors)

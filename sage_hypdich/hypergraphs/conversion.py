@@ -161,8 +161,8 @@ def _from_array(array: np.ndarray, labels: Sequence[Hashable] | None) -> Instanc
         return Instance(distinct.tolist(), sizes, numbers)
     present = np.zeros(greatest + 1, dtype=bool)
     present[flat] = True
-    numbers = np.cumsum(present, dtype=np.int32) - 1
-    return Instance(np.flatnonzero(present).tolist(), sizes, numbers[flat])
+    ranks = np.cumsum(present, dtype=np.int32) - 1
+    return Instance(np.flatnonzero(present).tolist(), sizes, ranks[flat])
 
 
 def _as_scope(edge: Any) -> Sequence:

@@ -8,12 +8,13 @@ dense system in those parameters.
 from __future__ import annotations
 
 import itertools
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from sage_hypdich.jobs.runner import THREAD_WORK, Runner, local_cores
-from sage_hypdich.linear import dense
+from sage_hypdich.linear.dense import back_substitute, clear_columns, evaluate_forms, find_pivots
 from sage_hypdich.linear.packing import Packing
 
 # Steps to add one line to another, and to fetch one line from a random place.
@@ -51,7 +52,7 @@ class Echelon(NamedTuple):
     level: int
 
     def substitute(self, values: np.ndarray, modulus: int) -> None:
-        dense.back_substitute(self.matrix, self.rows, self.pivots, self.variables, values, modulus)
+        back_substitute(self.matrix, self.rows, self.pivots, self.variables, values, modulus)
 
     def remaining(self) -> np.ndarray:
         """Return the columns without a pivot."""
@@ -139,9 +140,9 @@ class Core:
             packing.put(values, seeded, np.arange(len(seeded)), 1)
             for echelon in reversed(echelons):
                 echelon.substitute(values, self.m)
-            dense.evaluate_forms(*self.recurrence, values, values[self.parameters + 1 :], self.m)
+            evaluate_forms(*self.recurrence, values, values[self.parameters + 1 :], self.m)
             out = matrix[:, line * packing.words : (line + 1) * packing.words]
-            dense.evaluate_forms(*constraints, values, out, self.m)
+            evaluate_forms(*constraints, values, out, self.m)
 
         runner.share(fill, range(packing.lines(columns)), self.building_cost(rows, columns - 1))
         return matrix
@@ -163,17 +164,15 @@ class Core:
         rank, seen, cores = 0, 0, local_cores()
         while seen < size and rank < columns:
             start = rank
-            rank, seen = dense.find_pivots(
-                matrix, rows, pivots, rank, seen, columns, self.p, modulus
-            )
+            rank, seen = find_pivots(matrix, rows, pivots, rank, seen, columns, self.p, modulus)
             if start == rank or rank == size:
                 continue
-            block = rows[start:rank], pivots[start:rank]
+            clear = partial(clear_columns, matrix, rows[start:rank], pivots[start:rank], m=modulus)
             work = _ADD * (size - rank) * (rank - start) * self.packing.lines(columns - start)
             work /= 3 if self.packing.is_bits else 1
             pieces = cores * int(1 + work / cores / _PIECE) if work > THREAD_WORK else 1
             runner.share(
-                lambda piece, block=block: dense.clear_columns(matrix, *block, piece, modulus),
+                clear,
                 np.array_split(rows[rank:], min(pieces, size - rank)),
                 work,
             )

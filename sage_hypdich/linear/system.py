@@ -20,8 +20,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sage_hypdich.jobs.runner import Runner
-from sage_hypdich.linear import dense
 from sage_hypdich.linear.core import Core, Echelon, Forms
+from sage_hypdich.linear.dense import evaluate_forms
 from sage_hypdich.linear.packing import Packing
 from sage_hypdich.linear.sparse import SparseSystem, mark_sources
 
@@ -173,7 +173,7 @@ class Elimination:
         _, forms, echelons = self._program
         for echelon in reversed(echelons):
             echelon.substitute(values, self.m)
-        dense.evaluate_forms(*forms, values, values[len(values) + 1 - len(forms.offsets) :], self.m)
+        evaluate_forms(*forms, values, values[len(values) + 1 - len(forms.offsets) :], self.m)
 
     def solution(self, rng: np.random.Generator | None = None) -> np.ndarray:
         """Return a solution of each consistent component: a uniform one, if ``rng`` is given."""

@@ -67,16 +67,20 @@ def _outline(points: np.ndarray, margin: float) -> list:
 
 
 def _edges(G: Instance, points: np.ndarray, radius: float, palette: Sequence) -> list[Graphics]:
-    """Draw pairs as lines and other edges as loops. In a large picture they would only clutter."""
+    """Draw pairs as lines and other edges as stars. In a large picture they would only clutter."""
     parts = []
     for number, scope in enumerate(G.scopes() if len(G.sizes) <= 500 else ()):
         members, colour = points[sorted(set(scope))], palette[number % len(palette)]
         if len(members) == 2:
             parts.append(line2d(members.tolist(), color=colour, zorder=1))
         elif len(members):
-            outline = _outline(members, radius * (1.25 + 0.15 * (number % 3)))
-            parts.append(polygon2d(outline, color=colour, alpha=0.12, zorder=1))
-            parts.append(polygon2d(outline, color=colour, fill=False, thickness=0.8, zorder=2))
+            parts.append(
+                polygon2d(_outline(members, 1.3 * radius), color=colour, alpha=0.1, zorder=1)
+            )
+            # A hull may cover other vertices, so spokes say which are its own.
+            hub = members.mean(axis=0)
+            parts += [line2d([tuple(hub), tuple(end)], color=colour, zorder=2) for end in members]
+            parts.append(_wedge(hub, radius / 5, 0, 1, colour))
     return parts
 
 
@@ -89,7 +93,7 @@ def plot_gadget(G: Instance, terminals: int, pos: Mapping | None, **options: Any
     """Draw a hypergraph whose first vertices are terminals."""
     points = _layout(G, pos)
     radius = _radius(points)
-    parts = _edges(G, points, radius, colours(7))
+    parts = _edges(G, points, radius, [c for c in colours(8) if c != "#F0E442"])
     for v, centre in enumerate(points):
         if v < terminals:
             square = centre + 0.9 * radius * np.array([(1, 1), (1, -1), (-1, -1), (-1, 1)])
@@ -109,7 +113,7 @@ def plot_spins(
     default: Mapping | None,
     **options: Any,
 ) -> Graphics:
-    """Draw each vertex as a pie chart, with ``shares[v][z]`` of it in the colour of the spin `z`."""
+    """Draw each vertex as a pie chart, with ``shares[v][z]`` of it in the colour of `z`."""
     points = _layout(G, pos, default)
     radius, palette = _radius(points), colours(len(spins))
     parts = _edges(G, points, radius, ["#888888"])

@@ -51,6 +51,5 @@ def finished(parts: list[Graphics], options: dict) -> Graphics:
         for primitive in part:
             picture.add_primitive(primitive)
     picture.axes(False)
-    picture.set_aspect_ratio(1)
-    picture._set_extra_kwds({"axes": False, **options})
+    picture._set_extra_kwds({"axes": False, "aspect_ratio": 1, **options})
     return picture

@@ -108,5 +108,8 @@ def plot_tensor(g: SymmetricTensorElement, **options: Any) -> Graphics:
                     )
                 )
     if (total := multiset_count(q, depth)) > len(rests):
-        options = {"title": f"the first {len(rests)} of {total:.4g} slices", **options}
+        note = f"the first {len(rests)} of {total:.4g} slices"
+        parts.append(
+            caption(note, (0, corners[-1][1] - len(rows) - 1.2 * gap), horizontal_alignment="left")
+        )
     return finished(parts, options)

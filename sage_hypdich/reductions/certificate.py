@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import html
 import math
-import textwrap
 from collections.abc import Hashable
 from typing import Any
 
@@ -16,7 +15,7 @@ from sage.matrix.constructor import matrix
 from sage.misc.latex import LatexExpr, latex
 from sage.structure.sage_object import SageObject
 
-from sage_hypdich.labels import counted, exact_form, label_latex, label_repr
+from sage_hypdich.labels import counted, exact_form, label_latex, label_repr, wrapped
 from sage_hypdich.reductions.gadget import Gadget
 from sage_hypdich.tensors.conjugates import Conjugate, algebraic_value, nonnegative_conjugates
 from sage_hypdich.tensors.element import SymmetricTensorElement
@@ -85,33 +84,32 @@ class HardnessCertificate(SageObject):
     def _subject(self) -> str:
         return "g" if self._conjugate.description() == "g" else "h"
 
-    def _edges(self, name: Any, braces: str) -> str:
+    def _edges(self) -> str:
         edges = self._gadget.edges()
-        if len(edges) > 12:
+        if sum(map(len, edges)) > 60:
             return counted(len(edges), "edge")
-        return "edges " + ", ".join(braces.format(", ".join(map(name, edge))) for edge in edges)
+        return "edges " + ", ".join("{" + ", ".join(map(str, edge)) + "}" for edge in edges)
 
     def _repr_(self) -> str:
         h, (x, y), (a, b, _, d) = self._subject(), map(label_repr, self._spins), self._minor.list()
 
-        def filled(text: str, indent: str = "  ") -> list[str]:
-            return textwrap.wrap(
-                text, 88, initial_indent=indent, subsequent_indent="  ", break_on_hyphens=False
-            )
+        gap = exact_form(a * d - b * b)
 
-        lines = filled(f"Eval({h}) is #P-hard, since {self._reason}.", "")
-        if h != "g":
-            lines += filled(f"Here h is {self._conjugate.description()}, so it is as hard as g.")
-        lines += filled(
-            f"The gadget with {self._edges(str, '{{{}}}')} gives its terminals "
+        paragraphs = [
+            f"The gadget with {self._edges()} gives its terminals "
             f"{', '.join(map(str, self._gadget.terminals()))} a symmetric matrix K. "
             f"At the spins x = {x} and y = {y},"
-        )
+        ]
+        if h != "g":
+            description = self._conjugate.description() + self._conjugate.example()
+            paragraphs.insert(0, f"Here h is {description}, so it is as hard as g.")
+        lines = wrapped(f"Eval({h}) is #P-hard, since {self._reason}.", "", "  ")
+        lines += [line for text in paragraphs for line in wrapped(text, "  ", "  ")]
         return "\n".join(
             [
                 *lines,
-                f"    K(x, x) = {a}, K(x, y) = {b}, K(y, y) = {d}",
-                f"  are positive, and K(x, x) K(y, y) - K(x, y)^2 = {a * d - b * b} is not zero.",
+                "    K(x, x) = {}, K(x, y) = {}, K(y, y) = {}".format(*map(exact_form, (a, b, d))),
+                f"  are positive, and K(x, x) K(y, y) - K(x, y)^2 = {gap} is not zero.",
                 f"  So Eval(K) is #P-hard by Theorem 1, and the gadget reduces it to Eval({h}).",
             ]
         )
@@ -147,7 +145,7 @@ class HardnessCertificate(SageObject):
             rf"$\mathrm{{Eval}}({h})$, so $\mathrm{{Eval}}(g)$ is \#P-hard.",
         ]
         if h != "g":
-            description = self._conjugate.description(typeset=True)
+            description = self._conjugate.description(True) + self._conjugate.example(True)
             sentences.insert(
                 0, f"Let $h$ be {description}, which is non-negative and as hard as $g$."
             )

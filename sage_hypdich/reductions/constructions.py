@@ -108,7 +108,7 @@ def _equate(growth: Growth, u: int, v: int, k: int) -> None:
 
 def linked_copies(G: Any, k: int, p: int) -> IncidenceStructure:
     r"""
-    Return `G^{[p]}` of Lemma 15: ``p`` copies of ``G`` in a ring, each vertex tied to its next copy.
+    Return `G^{[p]}` of Lemma 15: ``p`` copies of ``G`` in a ring, each tied to the next.
 
     The copy after `j` is `(j \bmod p) + 1`, where the paper has `n` for `p`. With `p = 1` the two
     edges of a tie would coincide, so `p \geq 2`.

@@ -10,7 +10,6 @@ from itertools import combinations_with_replacement
 from numbers import Integral
 from typing import Any
 
-
 from sage.misc.misc_c import prod
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing

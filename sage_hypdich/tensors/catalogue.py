@@ -41,7 +41,7 @@ def _moduli(group: Any) -> list[int]:
             f"the group is a list of moduli, an AbelianGroup or an AdditiveAbelianGroup, "
             f"not {group!r}"
         )
-    if not all(isinstance(m, Integral) and m >= 1 for m in orders):
+    if not all(isinstance(m, Integral) and int(m) >= 1 for m in orders):
         raise ValueError(f"the group must be finite, with positive integer moduli, not {orders}")
     return list(map(int, orders))
 

@@ -16,6 +16,7 @@ from sage.misc.latex import latex
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 
+from sage_hypdich.labels import exact_form, label_latex, label_repr
 from sage_hypdich.tensors.element import SymmetricTensorElement
 from sage_hypdich.tensors.working_ring import field_of, is_polynomial_ring
 
@@ -86,10 +87,25 @@ class Conjugate(NamedTuple):
     def description(self, typeset: bool = False) -> str:
         """Say how the tensor comes from `g`."""
         if typeset:
-            scaled = "$g$" if self.scalar == 1 else rf"$g/\left({latex(self.scalar)}\right)$"
+            scaled = (
+                "$g$" if self.scalar == 1 else rf"$g/\left({latex(exact_form(self.scalar))}\right)$"
+            )
         else:
-            scaled = "g" if self.scalar == 1 else f"the scalar multiple g/({self.scalar})"
+            scaled = (
+                "g" if self.scalar == 1 else f"the scalar multiple g/({exact_form(self.scalar)})"
+            )
         return f"a Galois conjugate of {scaled}" if self.conjugated else scaled
+
+    def example(self, typeset: bool = False) -> str:
+        """Tell a Galois conjugate `h` from the others, by its first irrational weight."""
+        if not self.conjugated:
+            return ""
+        support = self.tensor.support()
+        spins = next((s for s in support if self.tensor(*s) not in QQ), support[0])
+        weight = exact_form(self.tensor(*spins))
+        if typeset:
+            return f" with $h{label_latex(spins)} = {latex(weight)}$"
+        return f" with h{label_repr(spins)} = {weight}"
 
 
 def nonnegative_conjugates(g: SymmetricTensorElement) -> Iterator[Conjugate]:

@@ -91,7 +91,8 @@ class SymmetricTensorElement(ModuleElement):
         return same_table(self._table, other._table) == (op == op_EQ)
 
     def _repr_(self) -> str:
-        return f"Symmetric tensor {self.parent()._description()}{tensor_repr(self._table, self._domain)}"
+        weights = tensor_repr(self._table, self._domain)
+        return f"Symmetric tensor {self.parent()._description()}{weights}"
 
     def _latex_(self) -> str:
         return tensor_latex(self._table, self._domain)

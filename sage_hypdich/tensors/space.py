@@ -63,7 +63,7 @@ class SymmetricTensorSpace(UniqueRepresentation, Module):
             cls, as_base_ring(base_ring), as_domain(domain), as_arity(arity)
         )
 
-    def __init__(self, base_ring: Any, domain: Domain, arity: int) -> None:
+    def __init__(self, base_ring: Any, domain: Any, arity: int) -> None:
         self._domain, self._arity = domain, arity
         Module.__init__(self, base_ring, category=Modules(base_ring).FiniteDimensional())
 

@@ -148,26 +148,29 @@ def _polynomials_in_atoms(base_ring: Any, weights: Sequence) -> WorkingRing:
 _MAX_POWER = 100
 
 
+def _rational(expression: Any) -> Any:
+    """Return the value of ``expression`` if it is a rational number, and otherwise ``None``."""
+    value = expression.pyobject() if expression.is_numeric() else None
+    return QQ(value) if isinstance(value, (int, Integer, Rational)) else None
+
+
+def _operation(expression: Any) -> str:
+    return getattr(expression.operator(), "__name__", str(expression.operator()))
+
+
 def _expand(expression: Any, atom: Callable[[Any], Any]) -> Any:
-    if expression.is_numeric() and isinstance(expression.pyobject(), (int, Integer, Rational)):
-        return QQ(expression.pyobject())
-    name = getattr(expression.operator(), "__name__", str(expression.operator()))
-    operands = expression.operands()
+    if (value := _rational(expression)) is not None:
+        return value
+    name, operands = _operation(expression), expression.operands()
     if name == "add_vararg":
         return sum(_expand(operand, atom) for operand in operands)
     if name == "mul_vararg":
         return prod(_expand(operand, atom) for operand in operands)
-    if name == "pow" and (power := _small_integer(operands[1])) > 0:
-        return _expand(operands[0], atom) ** power
-    if name == "exp" and operands[0].operands():
-        power = abs(_small_integer(operands[0].operands()[-1]))
-        if power > 1 and getattr(operands[0].operator(), "__name__", "") == "mul_vararg":
-            return atom((operands[0] / power).exp()) ** power
+    if name == "pow" and (power := _rational(operands[1]) or 0) in range(1, _MAX_POWER):
+        return _expand(operands[0], atom) ** int(power)
+    if name == "exp":
+        (exponent,) = operands
+        coefficient = exponent.operands()[-1] if _operation(exponent) == "mul_vararg" else exponent
+        if 1 < (power := abs(_rational(coefficient) or QQ.one()).numerator()) < _MAX_POWER:
+            return atom((exponent / power).exp()) ** power
     return atom(expression)
-
-
-def _small_integer(expression: Any) -> int:
-    """Return the value of ``expression`` if it is a small integer, and otherwise 0."""
-    value = expression.pyobject() if expression.is_numeric() else None
-    exact = isinstance(value, (int, Integer, Rational)) and value in ZZ
-    return int(ZZ(value)) if exact and abs(ZZ(value)) <= _MAX_POWER else 0

@@ -6,7 +6,7 @@ A move turns `(a b) c` into `(a c) b`, which changes one table only. It is judge
 the costs of the two products, so every part of the tree improves, however cheap it is.
 """
 
-from libc.math cimport exp2, log2
+from libc.math cimport exp, exp2, log2
 from libc.stdint cimport int32_t, uint64_t
 
 import numpy as np
@@ -26,7 +26,8 @@ cdef struct Rates:
 
 cdef inline double product_cost(Rates* rates, int a, int b, int both, int out) noexcept nogil:
     cdef double rate = rates.vector if both - min(a, b) >= rates.vector_bits else rates.scalar
-    return rate * rates.cells[both] + rates.move * (rates.cells[a] + rates.cells[b] + rates.cells[out])
+    cdef double* cells = rates.cells
+    return rate * cells[both] + rates.move * (cells[a] + cells[b] + cells[out])
 
 
 def anneal(uint64_t[:, ::1] legs, pairs, tuple constants, int sweeps, double coldness,
@@ -78,7 +79,7 @@ def anneal(uint64_t[:, ::1] legs, pairs, tuple constants, int sweeps, double col
             low_cost = product_cost(&rates, bits[a], bits[c], low_both, low_bits)
             top_cost = product_cost(&rates, low_bits, bits[b], top_both, bits[top])
             ratio = (low_cost + top_cost) / (costs[low] + costs[top])
-            if ratio <= 1 or (state >> 30 & 0xFFFFFF) < 0x1000000 * exp2(-1.4427 * beta * log2(ratio)):
+            if ratio <= 1 or (state >> 30 & 0xFFFFFF) < 0x1000000 * exp(-beta * log2(ratio)):
                 child[low, 1 - turn], child[top, 1 - side] = c, b
                 bits[low], costs[low], costs[top] = low_bits, low_cost, top_cost
                 for w in range(words):

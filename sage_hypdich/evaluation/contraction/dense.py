@@ -176,10 +176,10 @@ class Layout:
             a, b, own, rows = b, a, rows, own
         operands = a, b
         run = self._cells(list(takewhile(own.__contains__, reversed(a.axes))))
-        if run < min(self._cells(own), 8 * VECTOR) and self._cells(own) >= VECTOR:
-            # A permutation pays if it allows vectors at all, or for a longer run that is reused.
-            if run < 2 * VECTOR or self._cells(own) > 32 * VECTOR:
-                a = self._permuted(a, [v for v in a.axes if v not in own] + self._by_next_use(own))
+        # A permutation pays if it allows vectors at all, or a much longer run that is reused.
+        wanted = 8 * VECTOR if self._cells(own) > 32 * VECTOR else 2 * VECTOR
+        if run < min(self._cells(own), wanted) and self._cells(own) >= VECTOR:
+            a = self._permuted(a, [v for v in a.axes if v not in own] + self._by_next_use(own))
         inner = list(takewhile(own.__contains__, reversed(a.axes)))[::-1]
         outer = [v for v in a.axes if v in kept and v not in inner]
         terms = [v for v in dict.fromkeys(a.axes + b.axes) if v not in kept]

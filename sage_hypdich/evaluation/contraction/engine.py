@@ -8,6 +8,7 @@ the job is cut into *slices*, in which some variables are fixed.
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Iterator
 from itertools import product
@@ -100,8 +101,8 @@ class Contraction:
         v = self.tree.heaviest_variable(self.cost.cells, self.sizes)
         if v is None:
             return False
-        self.sliced.append(v)
-        self.slices, self.sizes[v] = self.slices * self.sizes[v], 1
+        self.sliced, self.slices = [*self.sliced, v], self.slices * self.sizes[v]
+        self.sizes = [1 if u == v else size for u, size in enumerate(self.sizes)]
         self.estimate()
         return True
 
@@ -112,10 +113,10 @@ class Contraction:
             pass
         # Slices that are only for the workers' sake must be nearly free.
         while _LONG < self.work <= limits.work and self.is_unshared(runner):
-            state = dict(vars(self), sizes=list(self.sizes), sliced=list(self.sliced))
-            if not self.slice_once() or self.work > min(1.2 * state["work"], limits.work):
-                vars(self).update(state)
+            finer = copy.copy(self)
+            if not finer.slice_once() or finer.work > min(1.2 * self.work, limits.work):
                 break
+            self.slice_once()
         return self
 
     def is_unshared(self, runner: Runner) -> bool:
@@ -156,7 +157,7 @@ class Contraction:
         """Return where the results of a slice belong among those of the whole job."""
         if not self.marginals:
             return list(range(self.values))
-        rows, start = [], 0
+        rows, start = list[int](), 0
         for v, size in enumerate(self.network.sizes):
             rows += [start + values[v]] if v in values else range(start, start + size)
             start += size

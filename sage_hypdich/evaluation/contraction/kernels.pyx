@@ -211,7 +211,7 @@ def scatter_residues(uint32_t[:, ::1] out, const int32_t[::1] targets,
                      const uint32_t[:, ::1] b, const int32_t[::1] right,
                      const uint32_t[:, ::1] primes, tick):
     r"""
-    Add ``a[left[t]] * b[right[t]]`` to ``out[targets[t]]`` for each `t`. ``None`` is a ``b`` of ones.
+    Add ``a[left[t]] * b[right[t]]`` to ``out[targets[t]]`` for each `t`. No ``b`` means ones.
 
     The two rows of ``primes`` have the prime of each lane and its Montgomery inverse.
     """

@@ -48,7 +48,7 @@ def greedy_order(network: Network) -> list[int]:
 
     scores = {v: score(v) for v in range(len(logs)) if v not in network.outputs}
     heap = sorted((value, v) for v, value in scores.items())
-    order = []
+    order: list[int] = []
     while heap:
         value, v = heapq.heappop(heap)
         if scores.get(v) != value:
@@ -177,7 +177,7 @@ def annealing_steps(tree: Tree) -> float:
 
 
 def _bits(network: Network) -> tuple[float, list[int]]:
-    """Give each variable a run of bits, so that the logarithm of a size is a multiple of a count."""
+    """Give each variable a run of bits, so that counting bits gives the logarithm of a size."""
     sizes = set(network.sizes) - {1}
     unit = math.log2(max(sizes, default=2)) if len(sizes) <= 1 else 1.0
     return unit, [0, *accumulate(round(math.log2(size) / unit) for size in network.sizes)]

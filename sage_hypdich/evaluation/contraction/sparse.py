@@ -121,9 +121,10 @@ class SparseContraction:
             shared = sum(map(masks.__getitem__, tree.legs[a] & tree.legs[b]))
             summed = sum(map(masks.__getitem__, (tree.legs[a] | tree.legs[b]) - tree.legs[c]))
             most = int(max(min(memory / MATCH_BYTES, 2**31 - 1), 0))
-            product, matches = join(keys[a], keys[b], shared, summed, most, tick) or (None, None)
-            if product is None or len(product) * cell_bytes + matches.nbytes > memory:
+            joined = join(keys[a], keys[b], shared, summed, most, tick)
+            if joined is None or len(joined[0]) * cell_bytes + joined[1].nbytes > memory:
                 raise Abandoned("memory")
+            product, matches = joined
             targets, left, right = matches
             operands = self.values[a], left, None if ones[b] else self.values[b], right
             self.values.append(arithmetic.scatter(len(product), targets, *operands, tick=tick))
@@ -145,10 +146,11 @@ class SparseContraction:
         known: dict[tuple, tuple[np.ndarray, Any, bool]] = {}
         leaves = []
         for scope, factor in zip(self.network.scopes, self.network.factors):
-            kind = factor, *map(self.bits.__getitem__, scope)
+            places = list(map(self.bits.__getitem__, scope))
+            kind = factor, *places
             if kind not in known:
                 keys = np.zeros(len(factor.cells), dtype=np.uint64)
-                for size, bits, column in zip(factor.shape, kind[1:], factor.cells.T):
+                for size, bits, column in zip(factor.shape, places, factor.cells.T):
                     codes = [
                         sum((x >> i & 1) << bit for i, bit in enumerate(bits)) for x in range(size)
                     ]

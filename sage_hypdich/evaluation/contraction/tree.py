@@ -53,7 +53,7 @@ def _remembered(
 
 class Tree:
     r"""
-    The tables `0, 1, \ldots` are the factors. Each of ``pairs`` makes the next from two earlier ones.
+    The tables `0, 1, \ldots` are the factors. Each of ``pairs`` makes the next table.
 
     ``legs`` has the variables of each table. If one is hopelessly large, the tree is cut short
     there and ``is_complete`` is false.

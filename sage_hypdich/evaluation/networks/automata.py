@@ -47,7 +47,8 @@ def table_automaton(entries: dict[Multiset, Any], q: int, arity: int, limits: Li
 
         sage: from sage_hypdich import spin_models
         sage: from sage_hypdich.evaluation.networks.automata import Limits, table_automaton
-        sage: automaton = table_automaton(spin_models.p_spin(6, 3)._table.entries, 2, 6, Limits.of())
+        sage: entries = spin_models.p_spin(6, 3)._table.entries
+        sage: automaton = table_automaton(entries, 2, 6, Limits.of())
         sage: [len(layer) for layer in automaton.layers], automaton.weights
         ([1, 2, 2, 2, 2, 2], [3, 1])
     """

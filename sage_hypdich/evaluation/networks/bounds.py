@@ -17,6 +17,7 @@ from sage_hypdich.evaluation.networks.network import Factor, Network
 
 def _log2_above(n: int) -> Fraction:
     """Return a rational that is at least the logarithm of ``n``, and close to it."""
+    n = int(n)
     shift = max(n.bit_length() - 32, 0)
     head = -(-n >> shift)
     return shift + Fraction((max(head, 1) ** 64 - 1).bit_length(), 64)

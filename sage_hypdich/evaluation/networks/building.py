@@ -82,7 +82,7 @@ class NetworkBuilder:
             self.known[key] = self.links(*key)
         *links, last = self.known[key]
         self.denominators[self.endings[size][1]] += 1
-        scope, previous = list(repeats), []
+        scope, previous = list(repeats), list[int]()
         for variable, link in zip(scope, links):
             self.add([*previous, variable, len(self.sizes)], link)
             previous = [len(self.sizes)]
@@ -98,7 +98,7 @@ class NetworkBuilder:
         layer, links = len(pinned), []
         shape: tuple[int, ...] = ()
         states = states[states >= 0]
-        cells = np.zeros((len(states), 0), dtype=np.int32)
+        cells: np.ndarray = np.zeros((len(states), 0), dtype=np.int32)
         for number, times in enumerate(repeats, 1):
             self.limits.require("the table of an edge", memory=len(states) * self.q * 64)
             successors = automaton.read(layer, states[:, None], np.arange(self.q), times)

@@ -74,7 +74,7 @@ def power_mod(base: np.ndarray, exponent: Any, p: np.ndarray) -> np.ndarray:
 
 def interpolate(values: np.ndarray, nodes: np.ndarray, p: np.ndarray) -> np.ndarray:
     r"""
-    Return the coefficients of the polynomials that take ``values`` at ``nodes``, by Newton's method.
+    Return the coefficients of the polynomials that take ``values`` at ``nodes``.
 
     ``values`` has the shape (primes, nodes, polynomials), and ``nodes`` the shape (primes, nodes).
 
@@ -82,11 +82,13 @@ def interpolate(values: np.ndarray, nodes: np.ndarray, p: np.ndarray) -> np.ndar
 
         sage: import numpy as np
         sage: from sage_hypdich.evaluation.networks.primes import interpolate
-        sage: interpolate(np.array([[[5], [8], [17]]]), np.array([[0, 1, 2]]), np.array([101])).ravel()
+        sage: values, nodes = np.array([[[5], [8], [17]]]), np.array([[0, 1, 2]])
+        sage: interpolate(values, nodes, np.array([101])).ravel()
         array([5, 0, 3])
     """
     values, nodes, p = values.copy(), nodes[:, :, None], p[:, None, None]
     count = nodes.shape[1]
+    # Newton's divided differences, and then Horner's rule.
     is_consecutive = bool((nodes == np.arange(count)[:, None]).all())
     inverses = power_mod(nodes, p - 2, p)
     for j in range(1, count):

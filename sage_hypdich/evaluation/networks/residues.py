@@ -138,7 +138,7 @@ class Residues:
         return int(prod(primes)), np.array([int(e) for e in CRT_basis(primes)], dtype=object)
 
     def reconstruct(self, residues: np.ndarray) -> list:
-        """Return the ring elements that have these residues: a row for each, a column for each lane."""
+        """Return the ring element of each row of ``residues``, which has a column for each lane."""
         count = len(residues)
         grid = residues.T.astype(np.int64).reshape(*self.shape, count)
         for axis, nodes in enumerate(self._nodes, 1):
@@ -148,7 +148,7 @@ class Residues:
                 grid = np.moveaxis(flat.reshape(moved.shape), 1, axis)
         modulus, basis = self._chinese
         places = np.nonzero(grid.any(axis=0))
-        coefficients = basis @ grid[(slice(None), *places)].astype(object) % modulus
+        coefficients = basis @ np.moveaxis(grid, 0, -1)[places].T.astype(object) % modulus
         values: list[Terms] = [{} for _ in range(count)]
         for (*exponents, i), c in zip(np.transpose(places).tolist(), coefficients):
             if self.total_degree is not None:
@@ -166,7 +166,7 @@ def _homogeneous_degree(spectra: list[tuple[set, int]]) -> int | None:
 
 
 def operation_cost(weighted: WeightedNetwork, residues: Residues | None) -> tuple[float, float]:
-    """Estimate the steps of a product and a sum in the network's own ring, and an element's bytes."""
+    """Estimate the steps of a product and sum in the network's ring, and an element's bytes."""
     if residues is None:
         return (300.0, 100.0) if weighted.ring.is_finite() else (1500.0, 300.0)
     if weighted.ring is ZZ:

@@ -286,7 +286,7 @@ cdef class Counter:
 
     cdef int gather(self, Width* _, uint64_t* residue, uint64_t* part,
                     uint64_t* scope) noexcept nogil:
-        """Move the component of the first clause to ``part``, and mark its variables in ``scope``."""
+        """Move the component of the first clause to ``part``, and its variables to ``scope``."""
         cdef int w, u, words = 1 if Width is Narrow else self.words, stride = self.stride
         cdef uint64_t* start = residue + 1 + words
         cdef uint64_t* end = residue + residue[0]

@@ -94,7 +94,7 @@ class Search:
     def branches(self, cube: Cube, v: int) -> list[tuple[Cube, int, int]]:
         """Return each extension of ``cube`` to ``v`` that is allowed, with what it leaves."""
         extensions = ([*cube, (v, x)] for x in range(self.sizes[v]))
-        return [(c, *found) for c in extensions if (found := self.pilot.inspect(c)) is not None]
+        return [(c, found[0], found[1]) for c in extensions if (found := self.pilot.inspect(c))]
 
     def cost_within(self, cube: Cube, budget: float) -> float | None:
         meter = Meter(budget)
@@ -108,7 +108,7 @@ class Search:
         """Return the mean of some random dives, or the true cost if that is small."""
         if (cost := self.cost_within([], effort / 4)) is not None:
             return cost
-        rng, spent, estimates = random.Random(0), 0.0, []
+        rng, spent, estimates = random.Random(0), 0.0, list[float]()
         while spent < effort and len(estimates) < 64:
             path = self.dive(rng, runner)
             budget, cost, scale = effort / 64, 0.0, path[-1][1]

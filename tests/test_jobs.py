@@ -1,0 +1,201 @@
+"""Limits, interruption, progress and workers."""
+
+import io
+import multiprocessing
+import os
+import random
+import signal
+import sys
+import threading
+import time
+import tracemalloc
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import instances
+import numpy as np
+import pytest
+from reference import random_hypergraph
+from sage.all import GF, ZZ, graphs, polygen  # fmt: skip
+
+from sage_hypdich import WorkLimitError, evaluation_plan, partition_function, spin_models
+from sage_hypdich.evaluation.contraction.tree import Cost, Tree
+from sage_hypdich.evaluation.search.engine import Search
+from sage_hypdich.jobs import progress
+
+ISING, FREE = spin_models.potts(2, 2, 2), spin_models.independent_set(3)
+
+
+def test_a_hopeless_job_is_refused_with_its_estimate():
+    edges = random_hypergraph(random.Random(0), 2000, 2000, 3)
+    with pytest.raises(WorkLimitError, match=r"about \S+ steps.*work_limit="):
+        partition_function(edges, spin_models.weak_coloring(2, 3))
+
+
+@pytest.mark.parametrize("algorithm", [None, "contraction", "search", "brute_force"])
+def test_the_work_limit_is_an_argument(algorithm):
+    edges, _ = instances.grid(3)
+    with pytest.raises(WorkLimitError, match="work_limit="):
+        partition_function(edges, ISING, algorithm=algorithm, work_limit=100)
+    assert partition_function(edges, ISING, algorithm=algorithm, work_limit=float("inf")) == 70146
+
+
+def test_the_limits_guard_the_linear_solver():
+    edges = np.random.default_rng(0).integers(50_000, size=(50_000, 5))
+    for limit in "work_limit", "memory_limit":
+        with pytest.raises(WorkLimitError, match=limit):
+            partition_function(edges, spin_models.equation([3], 5), **{limit: 5e7})
+
+
+def test_slices_fit_the_memory_limit():
+    edges, g = random_hypergraph(random.Random(0), 90, 100, 3), spin_models.p_spin(3, 2)
+    assert evaluation_plan(edges, g).memory() > 2e7
+    assert "slices" in repr(evaluation_plan(edges, g, memory_limit=5e6))
+    expected = partition_function(edges, g)
+    tracemalloc.start()
+    try:
+        assert partition_function(edges, g, memory_limit=5e6) == expected
+        assert tracemalloc.get_traced_memory()[1] < 1e7  # the plan itself takes a little
+    finally:
+        tracemalloc.stop()
+
+
+def test_a_small_cache_changes_nothing():
+    edges, _ = instances.progressions(30)
+    assert (
+        partition_function(edges, FREE, algorithm="search", memory_limit=6e5)
+        == instances.A051013[30]
+    )
+
+
+def test_a_wrong_estimate_falls_back_or_stops(monkeypatch):
+    edges, _ = instances.grid(16)
+    expected = partition_function(edges, ISING)
+    monkeypatch.setattr(Tree, "sparse_cost", lambda tree, _: Cost(1, [1] * len(tree.legs)))
+    monkeypatch.setattr("sage_hypdich.evaluation.contraction.engine.JOIN_STEPS", 0)
+    monkeypatch.setattr(
+        "sage_hypdich.evaluation.contraction.planner.Planner.is_worth", lambda *_: True
+    )
+    assert "sparse" in repr(evaluation_plan(edges, ISING, memory_limit=5e6))
+    assert partition_function(edges, ISING, memory_limit=5e6) == expected
+    monkeypatch.setattr(Search, "estimate", lambda *_: 1.0)
+    with pytest.raises(WorkLimitError, match=r"outgrew.*work_limit="):
+        partition_function(instances.progressions(45)[0], FREE, algorithm="search", work_limit=1e7)
+
+
+LONG = {
+    "linear": lambda: (
+        np.random.default_rng(0).integers(2 * 10**5, size=(2 * 10**5, 4)),
+        spin_models.equation([3], 4),
+    ),
+    "dense": lambda: (instances.grid(25)[0], ISING),
+    "sparse": lambda: (instances.grid(30)[0], spin_models.independent_set(2)),
+    "in the ring": lambda: (instances.grid(20)[0], ISING.change_ring(GF(25))),
+    "search": lambda: (instances.progressions(66)[0], FREE),
+}
+
+
+@pytest.mark.parametrize("name", LONG)
+def test_ctrl_c_stops_the_work(name):
+    """Each job would take far longer than the interruption, and leaves no thread behind."""
+    edges, g = LONG[name]()
+    threads, timer = (
+        threading.active_count(),
+        threading.Timer(2, os.kill, [os.getpid(), signal.SIGINT]),
+    )
+    timer.start()
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            partition_function(edges, g, work_limit=1e13)
+    finally:
+        timer.cancel()
+        timer.join()
+    assert threading.active_count() == threads
+    assert graphs.CycleGraph(5).partition_function(spin_models.independent_set(2)) == 11
+
+
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+
+@pytest.mark.parametrize(
+    "stream, option, delay, doctest, shown",
+    [
+        (Terminal, None, 0, False, True),
+        (Terminal, None, 1000, False, False),
+        (Terminal, False, 0, False, False),
+        (Terminal, True, 0, True, False),
+        (io.StringIO, None, 0, False, False),
+        (io.StringIO, True, 1000, False, True),
+    ],
+)
+def test_when_the_progress_bar_shows(monkeypatch, stream, option, delay, doctest, shown):
+    monkeypatch.setattr(sys, "stderr", stream())
+    monkeypatch.setattr(progress, "DELAY", delay)
+    monkeypatch.setattr("sage.doctest.DOCTEST_MODE", doctest)
+    partition_function(instances.grid(5)[0], ISING, progress=option)
+    assert ("partition function" in sys.stderr.getvalue()) == shown
+
+
+def spread_jobs():
+    """Jobs that are spread by primes, slices, values of a variable, and subtrees."""
+    yield instances.grid(14)[0], ISING, {}
+    yield (
+        random_hypergraph(random.Random(0), 70, 80, 3),
+        FREE,
+        {"memory_limit": 3e5, "algorithm": "contraction"},
+    )
+    yield instances.grid(9)[0], spin_models.potts(2, 2, polygen(ZZ)), {}
+    yield instances.grid(6)[0], ISING.change_ring(GF(25)), {}
+    yield instances.progressions(30)[0], FREE, {"algorithm": "search"}
+    yield instances.progressions(20)[0], FREE.change_ring(GF(101)), {"algorithm": "search"}
+
+
+@pytest.mark.parametrize("kind", ["threads", "processes"])
+def test_executors(kind):
+    context = multiprocessing.get_context("spawn")
+    with ThreadPoolExecutor(2) if kind == "threads" else ProcessPoolExecutor(2, context) as pool:
+        for edges, g, options in spread_jobs():
+            found = partition_function(edges, g, executor=pool, **options)
+            assert found == partition_function(edges, g)
+
+
+@pytest.fixture
+def client():
+    from distributed import Client, LocalCluster
+
+    # No dashboard, and even the workers' own status pages stay on the loopback address.
+    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    options["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        Client(cluster) as c,
+    ):
+        yield c
+
+
+def test_dask_with_a_worker_lost(client):
+    for edges, g, options in spread_jobs():
+        assert partition_function(edges, g, executor=client, **options) == partition_function(
+            edges, g
+        )
+    edges, _ = instances.grid(21)
+    pids, finished, killed = client.run(os.getpid), threading.Event(), []
+
+    def kill_a_busy_worker():
+        while not finished.is_set() and not killed:
+            for address, tasks in client.processing().items():
+                if tasks and not killed:
+                    os.kill(pids[address], signal.SIGKILL)
+                    killed.append(address)
+            time.sleep(0.01)
+
+    killer = threading.Thread(target=kill_a_busy_worker)
+    killer.start()
+    try:
+        found = partition_function(edges, ISING, executor=client)
+    finally:
+        finished.set()
+        killer.join()
+    assert killed
+    assert found == partition_function(edges, ISING)

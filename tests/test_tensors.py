@@ -1,0 +1,308 @@
+"""Tensors: input forms, weights, the module structure and the catalogue."""
+
+import copy
+import random
+from fractions import Fraction
+from itertools import product
+
+import numpy as np
+import pytest
+from reference import random_tensor
+from sage.all import (
+    AA,
+    CC,
+    GF,
+    QQ,
+    RBF,
+    RDF,
+    RR,
+    SR,
+    ZZ,
+    AbelianGroup,
+    AdditiveAbelianGroup,
+    DiGraph,
+    FiniteRankFreeModule,
+    Graph,
+    Hypergraph,
+    I,
+    NaN,
+    QQbar,
+    QuadraticField,
+    RealField,
+    designs,
+    exp,
+    golden_ratio,
+    graphs,
+    latex,
+    matrix,
+    oo,
+    polygen,
+    sqrt,
+)  # fmt: skip
+from sage.all import TestSuite as SageSuite
+from sage.tensor.modules.comp import CompFullySym
+
+from sage_hypdich import SymmetricTensor, SymmetricTensorSpace, spin_models
+
+PARITY = SymmetricTensor({(0, 0, 1): 1, (1, 1, 1): 1})
+CUBE = [[[0, 1], [1, 0]], [[1, 0], [0, 1]]]
+
+
+def parity_components():
+    module = FiniteRankFreeModule(ZZ, 2)
+    components = CompFullySym(ZZ, module.basis("e"), 3)
+    components[0, 0, 1] = components[1, 1, 1] = 1
+    return components
+
+
+def parity_module_tensor():
+    module = FiniteRankFreeModule(ZZ, 2)
+    module.basis("e")
+    tensor = module.tensor((0, 3), sym=range(3))
+    tensor[0, 0, 1] = tensor[1, 1, 1] = 1
+    return tensor
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        lambda x, y, z: (x + y + z) % 2 == 1,
+        {(1, 0, 0): 1, (0, 1, 0): True, (1, 1, 1): 1.0, (0, 0, 0): 0},
+        {(1, 0, 0), (1, 1, 1)},
+        CUBE,
+        np.array(CUBE),
+        np.array(CUBE, dtype=bool),
+        np.array(CUBE, dtype=np.float32),
+        np.array(CUBE, dtype=object),
+        [matrix(layer) for layer in CUBE],
+        parity_components(),
+        parity_module_tensor(),
+        spin_models.equation([2], 3, target=1),
+    ],
+    ids=lambda data: type(data).__name__,
+)
+def test_input_forms(data):
+    g = SymmetricTensor(data, domain=2)
+    assert g == PARITY
+    assert g.base_ring() is ZZ
+    assert hash(g) == hash(PARITY)
+
+
+def test_graphs_and_hypergraphs_as_tensors():
+    graph = graphs.PetersenGraph()
+    assert SymmetricTensor(graph) == SymmetricTensor(graph.adjacency_matrix())
+    weighted = Graph(
+        [(0, 0, 2), (0, 1, 0.5), (0, 1, 1)], loops=True, multiedges=True, weighted=True
+    )
+    assert SymmetricTensor(weighted) == SymmetricTensor([[2, 1.5], [1.5, 0]])
+    fano = designs.projective_plane(2)
+    assert SymmetricTensor(fano).support() == list(map(tuple, fano.blocks()))
+
+
+@pytest.mark.parametrize(
+    "weight, value, ring",
+    [
+        (True, 1, ZZ),
+        (np.int8(3), 3, ZZ),
+        (0.1, QQ(1) / 10, QQ),
+        (RR("0.1"), QQ(1) / 10, QQ),
+        (RealField(200)("0.1"), QQ(1) / 10, QQ),
+        (np.float32(0.1), QQ(1) / 10, QQ),
+        (0.123456789012, QQ(123456789012) / 10**12, QQ),
+        (1e-300, QQ(10) ** -300, QQ),
+        (1e22, 10**22, ZZ),
+        (Fraction(2, 3), QQ(2) / 3, QQ),
+        (SR(2) / 3, QQ(2) / 3, QQ),
+        (sqrt(2), AA(2).sqrt(), AA),
+        (0.5 * sqrt(2), AA(2).sqrt() / 2, AA),
+        (golden_ratio, (1 + AA(5).sqrt()) / 2, AA),
+        (I, QQbar.gen(), QQbar),
+        (0.5j, QQbar.gen() / 2, QQbar),
+        (QuadraticField(2).gen(), QuadraticField(2).gen(), QuadraticField(2)),
+        (polygen(ZZ), polygen(ZZ), ZZ["x"]),
+        (exp(1), exp(1), SR),
+    ],
+    ids=str,
+)
+def test_weights(weight, value, ring):
+    g = SymmetricTensor([1, weight])
+    assert g.base_ring() is ring
+    assert g(1) == value
+
+
+def test_a_tiny_algebraic_weight_is_not_zero():
+    tiny = AA(2).sqrt() / 2**100
+    g = SymmetricTensor([[tiny, 0], [0, tiny - tiny]])
+    assert g.support() == [(0, 0)]
+    assert not SymmetricTensor([[1, 1], [1, 1 + tiny]]).is_tractable()
+
+
+def test_a_base_ring_admits_rounded_floats():
+    assert SymmetricTensor([1 / 3], base_ring=QQ)(0) == QQ(1) / 3
+    assert SymmetricTensor([1 / 3], base_ring=RDF)(0) == RDF(1 / 3)
+    assert SymmetricTensor([CC(1, 1) / 3], base_ring=QQbar)(0) == (1 + QQbar.gen()) / 3
+
+
+@pytest.mark.parametrize(
+    "arguments, message",
+    [
+        (([[1, 2], [3, 4]],), r"g\(0, 1\) = 2 but g\(1, 0\) = 3"),
+        ((np.array([[1.0, 0], [3, 4]]),), r"g\(1, 0\) = 3.0 but g\(0, 1\) = 0"),
+        (([[1, sqrt(2)], [sqrt(3), 4]],), "not symmetric"),
+        (({(0, 1): 1, (1, 0): 0},), r"g\(0, 1\) = 1 but g\(1, 0\) = 0"),
+        ((lambda x, y, z: x, 2), "not symmetric"),
+        ((lambda *spins: spins[0], 2, 40), "not symmetric"),
+        ((lambda x, y, z: (x, y, z) == (1, 2, 3), 70), "not symmetric"),
+        (([[1, 2], [2]],), r"ragged: data\[1\]"),
+        (([[1, 2], [2, [3]]],), r"ragged: data\[1\]\[1\]"),
+        (([(0, 0, 1), (1, 1, 1)],), "pass a set"),
+        ((np.ones((2, 3)),), "shape"),
+        (({(0, 5): 1}, 2), r"entry \(0, 5\), 5 is not a spin"),
+        (({(0, 1): 1, (0, 1, 1): 1},), r"entry \(0, 1, 1\) has 3 spins"),
+        (([1, float("nan")],), r"g\(1\): nan is not a finite"),
+        ((np.array([[1, np.nan], [np.nan, 1]]),), "not a finite"),
+        (([1, RR("nan")],), "not a finite"),
+        (([1, NaN],), "not a finite"),
+        (([1, oo],), "not a finite"),
+        (([1, 1 / 3],), r"g\(1\).*rounded.*exact value.*base_ring"),
+        (([1, np.float32(1 / 3)],), "rounded"),
+        (([1, sqrt(2) * (1 / 3)],), "rounded"),
+        (([1, "2"],), "not a number"),
+        (([1, None],), "not a number"),
+        (([polygen(GF(2)), QQ(1) / 2],), "no ring"),
+        ((DiGraph([(0, 1)]),), "directed"),
+        ((Hypergraph([(0, 1), (0, 1, 2)]),), "same number of spins"),
+        ((lambda *spins: 1, 100, 50), "too large"),
+        ((lambda x: 1, 10**12), "too large"),
+        ((lambda x: 1, ZZ), "too large"),
+        ((lambda x: 1,), "domain="),
+        ((lambda *spins: 1, 2), "arity="),
+        (({},), "arity="),
+        (([1, 2], [0, 0]), "listed twice"),
+        (([1, 2], 3), "domain has 3 spins"),
+        (([1, 2], 2, 0), "arity"),
+        (([QQ(1) / 2], None, None, ZZ), "not in Integer Ring"),
+        ((5,), "cannot read"),
+    ],
+)
+def test_bad_input(arguments, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        SymmetricTensor(*arguments)
+
+
+def test_a_function_sees_the_spins_that_were_given():
+    over_integers = SymmetricTensor(lambda x, y: x + y == 0, range(3))
+    over_field = SymmetricTensor(lambda x, y: x + y == 0, [GF(3)(i) for i in range(3)])
+    assert len(over_integers.support()) == 1
+    assert len(over_field.support()) == 2
+    assert over_field.domain()[0].parent() is GF(3)
+    assert SymmetricTensor(lambda x: x / 3, 2)(1) == QQ(1) / 3
+
+
+@pytest.mark.parametrize("ring", [ZZ, QQ, AA, GF(3), QuadraticField(2), QQ["t"]], ids=str)
+@pytest.mark.parametrize("domain, arity", [(2, 3), (["u", 1], 1), (0, 2)])
+def test_the_test_suite(ring, domain, arity):
+    space = SymmetricTensorSpace(ring, domain, arity)
+    SageSuite(space).run(raise_on_failure=True)
+    SageSuite(space.an_element()).run(raise_on_failure=True)
+    assert latex(space) and latex(space.an_element())
+
+
+def test_coercion():
+    assert SymmetricTensorSpace(QQ, 2, 3) is SymmetricTensorSpace(QQ, (ZZ(0), 1), ZZ(3))
+    t = polygen(ZZ, "t")
+    assert (PARITY / 2 + t * PARITY)(1, 1, 1) == t + QQ(1) / 2
+    for scalar, ring in (0.5, QQ), (RR("0.5"), QQ), (sqrt(2), AA), (I, QQbar), (exp(1), SR):
+        assert (scalar * PARITY).base_ring() is (PARITY * scalar).base_ring() is ring
+    assert PARITY.change_ring(AA) == PARITY
+    assert hash(PARITY.change_ring(AA)) == hash(PARITY.change_ring(QQ["t"])) == hash(PARITY)
+    assert PARITY - PARITY == 0
+    assert sum([PARITY, PARITY]) == 2 * PARITY
+    assert copy.deepcopy(PARITY) == PARITY
+    with pytest.raises(TypeError):
+        PARITY + spin_models.independent_set(2)
+
+
+def test_operations_agree_with_their_definitions():
+    rng = random.Random(0)
+    for arity in (1, 2, 3, 4):
+        g, h = (random_tensor(rng, q, arity, [0, 1, 2, -3]) for q in (2, 3))
+        both, pairs = g.direct_sum(h), g.tensor_product(h)
+        for x, y in product(product(range(2), repeat=arity), product(range(3), repeat=arity)):
+            assert pairs(*zip(x, y)) == g(*x) * h(*y)
+            assert (both(*x), both(*(z + 2 for z in y))) == (g(*x), h(*y))
+        assert len(both.support()) == len(g.support()) + len(h.support())
+        for f in h, spin_models.equation([3], arity, 1, weights=(1, 2)):
+            for k in range(1, arity + 1):
+                for spins in product(f.domain(), repeat=k):
+                    rests = product(f.domain(), repeat=arity - k)
+                    assert f.marginal(k)(*spins) == sum(f(*spins, *rest) for rest in rests)
+
+
+def test_large_tensors_are_never_tabulated():
+    assert len(spin_models.p_spin(65, 2).support()) == 66
+    g = spin_models.equation([31], 32, target=1)
+    assert (g(*[1] * 32), g(*[0] * 32)) == (1, 0)
+    assert "Z/31" in repr(g) and latex(g)
+    assert g == g.change_ring(QQ) != 2 * g
+    assert 2**32 * g == spin_models.equation([31], 32, target=1, weights=(-2,))
+    assert g != spin_models.equation([31], 32)
+    assert hash(g) == hash(g.change_ring(QQ))
+    assert g.marginal(2)(3, 4) == 31**29
+    with pytest.raises(ValueError, match="too large"):
+        g.support()
+
+
+@pytest.mark.parametrize(
+    "g, formula",
+    [
+        (spin_models.equation([4], 3, 5), lambda *s: sum(s) % 4 == 1),
+        (spin_models.equation(AbelianGroup([4]), 3, 1), lambda *s: sum(s) % 4 == 1),
+        (spin_models.rank_one([2, 0, 3], 2), lambda x, y: [2, 0, 3][x] * [2, 0, 3][y]),
+        (spin_models.independent_set(3), lambda *s: not all(s)),
+        (spin_models.weak_coloring(3, 3), lambda *s: len(set(s)) > 1),
+        (spin_models.strong_coloring(4, 3), lambda *s: len(set(s)) == 3),
+        (spin_models.strong_coloring(2, 3), lambda *s: 0),
+        (spin_models.potts(3, 4, 0.5), lambda *s: 1 if len(set(s)) > 1 else 0.5),
+        (spin_models.p_spin(4, 7), lambda *s: 1 if sum(s) % 2 else 7),
+        (
+            spin_models.quasigroup(matrix(3, 3, lambda x, y: -(x + y) % 3)),
+            lambda *s: sum(s) % 3 == 0,
+        ),
+    ],
+)
+def test_the_catalogue(g, formula):
+    assert g == SymmetricTensor(formula, g.domain(), g.arity())
+
+
+def test_the_target_may_be_a_group_element():
+    expected = spin_models.equation([2, 3], 3, (1, 2))
+    additive, multiplicative = AdditiveAbelianGroup([2, 3]), AbelianGroup([2, 3])
+    a, b = additive.gens()
+    assert spin_models.equation(additive, 3, a + 2 * b) == expected
+    a, b = multiplicative.gens()
+    assert spin_models.equation(multiplicative, 3, a * b**2) == expected
+
+
+@pytest.mark.parametrize(
+    "build, message",
+    [
+        (lambda: spin_models.equation([0], 3), "finite"),
+        (lambda: spin_models.equation(AdditiveAbelianGroup([0]), 3), "finite"),
+        (lambda: spin_models.equation([2, 2], 3, 1), "one integer for each"),
+        (lambda: spin_models.equation([2] * 40, 3), "too large"),
+        (lambda: spin_models.rank_one([], 3), "empty"),
+        (lambda: spin_models.potts(1000, 1000, 2), "too large"),
+        (lambda: spin_models.quasigroup([[0, 1, 2], [1, 2, 0], [2, 0, 1]]), "totally symmetric"),
+        (lambda: spin_models.quasigroup([[0, 0], [1, 1]]), "Latin"),
+        (lambda: spin_models.quasigroup(Hypergraph([(0, 1, 2), (2, 3, 4)])), "no block"),
+    ],
+)
+def test_bad_models(build, message):
+    with pytest.raises(ValueError, match=message):
+        build()
+
+
+def test_balls_are_symmetric():
+    third = RBF(1) / 3
+    assert SymmetricTensor(lambda x, y: third * (x + y), 2)(0, 1).contains_exact(QQ(1) / 3)
