@@ -27,10 +27,10 @@ show(
 )
 
 root = QuadraticField(2, "sqrt2").gen()
-weighted = spin_models.equation([3], 4, weights=(1, root))
+weighted = spin_models.equation([2], 5, weights=(1, root))
 show(
-    "The projective plane of order 3, with an equation modulo 3 and the weights 1 and sqrt2",
-    designs.projective_plane(3).partition_function(weighted),
+    "The projective plane of order 4, with an equation modulo 2 and the weights 1 and sqrt2",
+    designs.projective_plane(4).partition_function(weighted),
 )
 
 edges = numpy.random.default_rng(0).integers(100_000, size=(100_000, 3))

@@ -195,7 +195,10 @@ class SymmetricTensorSpace(UniqueRepresentation, Module):
         )
 
     def _get_action_(self, scalars: Any, op: Any, self_on_left: bool) -> Action | None:
-        if op.__name__ == "mul" and needs_reading(scalars) and self.base_ring().is_exact():
+        # Left alone, Sage 9.5 multiplies by a Python int through additions, which need a table.
+        is_int = isinstance(scalars, type) and issubclass(scalars, Integral)
+        is_typed = needs_reading(scalars) and self.base_ring().is_exact()
+        if op.__name__ == "mul" and (is_int or is_typed):
             return _TypedScalarAction(scalars, self, not self_on_left, op)
         return None
 

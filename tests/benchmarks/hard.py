@@ -113,6 +113,5 @@ def run():
         ratios += [best / found.seconds] if best else []
         ganak = count or ("gave up" if is_count else "weighted")
         row(name, found, floats or "gave up", ganak, f"{ratios[-1]:.2g}x" if best else "")
-    print(
-        f"Geometric mean of {len(ratios)}: {geometric_mean(ratios):.2g}x. Least: {min(ratios):.2g}x."
-    )
+    mean = geometric_mean(ratios)
+    print(f"Geometric mean of {len(ratios)}: {mean:.2g}x. Least: {min(ratios):.2g}x.")
