@@ -15,6 +15,9 @@ endif
 KERNELS := $(wildcard $(foreach end,pyx pxd h,sage_hypdich/*/*.$(end) sage_hypdich/*/*/*.$(end)))
 PIP = $(ENV)/bin/python -m pip --disable-pip-version-check
 
+# After the doctests, Sage 9.5 gives the same files to pytest, which rejects a .tex file.
+DOCTEST = PYTEST_ADDOPTS=--version $(RUN) -t -p 2 --optional=sage --warn-long 60
+
 .PHONY: demo test doc lint benchmark clean
 
 demo: $(ENV)/built
@@ -22,8 +25,7 @@ demo: $(ENV)/built
 
 test: $(ENV)/built $(ENV)/has-test build/README.rst
 	$(RUN) -python -m pytest -q
-	$(RUN) -t -p 2 --optional=sage --warn-long 60 \
-		sage_hypdich doc/*.rst doc/examples/note.tex build/README.rst
+	$(DOCTEST) sage_hypdich doc/*.rst doc/examples/note.tex build/README.rst
 
 doc: $(ENV)/built $(ENV)/has-doc
 	$(RUN) -python -m sphinx -q -W --keep-going -b html doc doc/_build/html

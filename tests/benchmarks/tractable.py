@@ -36,6 +36,7 @@ def by_rank(order, p, sparse):
 
 
 def by_kernel(order, m):
+    pari.allocatemem(2**31, silent=True)
     A = pari(incidence_matrix(random_edges(order, order).tolist(), order, ZZ))
 
     def count():
