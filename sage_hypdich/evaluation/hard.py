@@ -93,26 +93,22 @@ class HardJob:
         self.residues = Residues.of(weighted)
         self.routes: list[Route] = []
         if algorithm == "search":
-            search = Search(weighted, self.residues, runner, 2e7)
-            if search.work > limits.work:
-                # The estimate is blind to most of the cache, so try harder before refusing.
-                search = Search(weighted, self.residues, runner, min(limits.work, 1e10))
-            self.routes.append(search)
+            self.routes.append(Search(weighted, self.residues, runner, limits.work))
             return
         planner = Planner(weighted, self.residues, marginals)
         if algorithm is None and planner.least() > _SEARCH_FROM and _suits_search(weighted):
             with suppress(WorkLimitError):
-                effort = min(planner.least() / 50, 1e8)
-                self.routes.append(Search(weighted, self.residues, runner, effort))
-
-        def rank(route: Route) -> tuple[bool, float]:
-            # The estimate of a search is the roughest, so it must look clearly better.
-            doubt = 2 if isinstance(route, Search) else 1
-            return not limits.allow(route.work, route.memory), doubt * route.work
-
-        planner.refine(runner, min([limits.work, *(rank(route)[1] for route in self.routes)]))
-        self.routes += [contraction.fit(runner) for contraction in planner.best.values()]
-        self.routes.sort(key=rank)
+                ceiling = min(planner.least(), limits.work)
+                self.routes.append(Search(weighted, self.residues, runner, ceiling, 300 * ceiling))
+        planner.refine(runner, min([limits.work, *(route.work for route in self.routes)]))
+        certain = math.inf
+        for contraction in sorted(planner.best.values(), key=lambda plan: plan.is_estimated):
+            # A route whose work is known needs no fallback.
+            if contraction.work < certain:
+                self.routes.append(route := contraction.fit(runner))
+                if not route.is_estimated and limits.allow(route.work, route.memory):
+                    certain = route.work
+        self.routes.sort(key=lambda route: (not limits.allow(route.work, route.memory), route.work))
 
     def run(self, runner: Runner) -> list:
         """Return the results of the first route that finishes."""

@@ -20,14 +20,14 @@ cdef inline int popcount(uint64_t x) noexcept nogil:
 
 cdef struct Rates:
     double* cells  # by number of bits
+    double* moves
     int vector_bits
-    double vector, scalar, move
+    double vector, scalar
 
 
 cdef inline double product_cost(Rates* rates, int a, int b, int both, int out) noexcept nogil:
     cdef double rate = rates.vector if both - min(a, b) >= rates.vector_bits else rates.scalar
-    cdef double* cells = rates.cells
-    return rate * cells[both] + rates.move * (cells[a] + cells[b] + cells[out])
+    return rate * rates.cells[both] + rates.moves[a] + rates.moves[b] + rates.moves[out]
 
 
 def anneal(uint64_t[:, ::1] legs, pairs, tuple constants, int sweeps, double coldness,
@@ -35,13 +35,13 @@ def anneal(uint64_t[:, ::1] legs, pairs, tuple constants, int sweeps, double col
     r"""
     Return the pairs of a tree that is, with luck, cheaper than that of ``pairs``.
 
-    ``legs`` has the variables of each table as bits. ``constants`` holds the logarithm that a bit
-    stands for, that of a vector, and the steps of a vector product, a scalar one and a move.
+    ``legs`` has the variables of each table as bits. ``constants`` holds the cells of a table and
+    the steps to move it, by its number of bits, then the bits of a vector, and the steps of a
+    vector product and of a scalar one.
     """
     cdef int tables = legs.shape[0], words = legs.shape[1], leaves = tables - len(pairs)
-    cdef double[::1] cells = np.exp2(np.minimum(constants[0] * np.arange(64 * words + 1), 900))
-    cdef Rates rates = Rates(&cells[0], np.ceil(constants[1] / constants[0]), constants[2],
-                             constants[3], constants[4])
+    cdef double[::1] cells = constants[0], moves = constants[1]
+    cdef Rates rates = Rates(&cells[0], &moves[0], constants[2], constants[3], constants[4])
     children = np.concatenate([np.zeros((leaves, 2)), pairs]).astype(np.int32)
     cdef int32_t[:, ::1] child = children
     cdef int32_t[::1] bits = np.zeros(tables, dtype=np.int32)

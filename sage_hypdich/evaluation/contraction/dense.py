@@ -153,7 +153,7 @@ class Layout:
             return table
         result = _Stored(self._arena.allocate(self._cells(axes)), axes)
         # A block that spans the last axes of both tables uses whole cache lines of each.
-        block = {*self._last_axes(axes, 32), *self._last_axes(table.axes, 32)}
+        block = {*self._last_axes(axes, 64), *self._last_axes(table.axes, 64)}
         groups = [[v for v in axes if v not in block], [v for v in axes if v in block], []]
         self._emit([result.offset, table.offset, 0, 0], groups, (table, result))
         return result

@@ -40,6 +40,9 @@ _LONG = 3e8
 # The most steps in a task, where lanes allow it. Another process cannot be interrupted.
 _TASK = 3e9
 
+# Dense tables of more bytes than this may be quicker in slices, which fit the processor's cache.
+_CACHE = 3e7
+
 
 class Contraction:
     """
@@ -107,17 +110,24 @@ class Contraction:
         return True
 
     def fit(self, runner: Runner) -> Contraction:
-        """Slice until the tasks fit in memory and every worker has some."""
-        limits = runner.limits
-        while self.work <= limits.work and not self.fits(limits.memory) and self.slice_once():
+        """Return this, sliced until its tasks fit in memory and more slices do not pay."""
+        plan, limits = self, runner.limits
+        while plan.work <= limits.work and plan.memory > limits.memory and plan.slice_once():
             pass
-        # Slices that are only for the workers' sake must be nearly free.
-        while _LONG < self.work <= limits.work and self.is_unshared(runner):
-            finer = copy.copy(self)
-            if not finer.slice_once() or finer.work > min(1.2 * self.work, limits.work):
+        while plan.work <= limits.work and plan.is_worth_slicing(runner):
+            finer = copy.copy(plan)
+            # Slices that are only for the workers' sake must be nearly free.
+            ceiling = min((1.2 if plan.is_unshared(runner) else 1) * plan.work, limits.work)
+            if not finer.slice_once() or finer.work > ceiling:
                 break
-            self.slice_once()
-        return self
+            plan = finer
+        # The exact memory is slow to find, so it is checked last.
+        while plan.work <= limits.work and not plan.fits(limits.memory) and plan.slice_once():
+            pass
+        return plan
+
+    def is_worth_slicing(self, runner: Runner) -> bool:
+        return self.work > _LONG and self.is_unshared(runner)
 
     def is_unshared(self, runner: Runner) -> bool:
         """Return whether some workers would be idle for long."""
@@ -185,10 +195,16 @@ class Dense(Contraction):
         return self.tree.dense_cost(self.sizes)
 
     def overhead(self) -> float:
-        return super().overhead() + 2 * PLANNING * self.tree.leaves
+        # The system clears fresh memory, at about a step for each two bytes.
+        return super().overhead() + 2 * PLANNING * self.tree.leaves + self.memory / 2
+
+    def is_worth_slicing(self, runner: Runner) -> bool:
+        return self.memory > _CACHE or super().is_worth_slicing(runner)
 
     def slice_cost(self) -> tuple[float, float]:
-        return self.lanes * (self.cost.operations + 3e3) + 3e5, 4 * self.alive()
+        return self.lanes * (
+            self.cost.operations + 3e3
+        ) + 3e5 + 2e3 * self.tree.leaves, 4 * self.alive()
 
     def fits(self, memory: float) -> bool:
         if self.memory > memory or max(self.cost.cells) > MAX_CELLS:

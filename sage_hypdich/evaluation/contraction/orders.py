@@ -13,11 +13,11 @@ import numpy as np
 
 from sage_hypdich.evaluation.contraction.annealing import anneal
 from sage_hypdich.evaluation.contraction.tree import (
-    MOVE,
     SCALAR_PRODUCT,
     VECTOR,
     VECTOR_PRODUCT,
     Tree,
+    moving_steps,
 )
 from sage_hypdich.evaluation.networks.network import Network
 
@@ -164,7 +164,9 @@ def annealed(tree: Tree, sweeps: int, seed: int, tick: Callable[[float], None]) 
     masks = [(1 << stop) - (1 << start) for start, stop in zip(ends, ends[1:])]
     packed = (sum(map(masks.__getitem__, legs)).to_bytes(8 * words, "little") for legs in tree.legs)
     legs = np.frombuffer(b"".join(packed), dtype=np.uint64).reshape(-1, words).copy()
-    rates = unit, math.log2(VECTOR), VECTOR_PRODUCT, SCALAR_PRODUCT, MOVE
+    cells = np.exp2(np.minimum(unit * np.arange(64 * words + 1), 900))
+    vector_bits = math.ceil(math.log2(VECTOR) / unit)
+    rates = cells, moving_steps(cells), vector_bits, VECTOR_PRODUCT, SCALAR_PRODUCT
     coldness = 1.0 if seed % 2 else 6.0
     return Tree(network, anneal(legs, tree.pairs, rates, sweeps, coldness, seed, tick))
 

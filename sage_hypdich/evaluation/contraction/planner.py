@@ -72,15 +72,13 @@ class Planner:
             return
         start, sweep = self.tree, orders.annealing_steps(self.tree)
         lanes = self.best.get(Dense, self.best[InRing]).work / start.dense_steps()
-        spent, sweeps = 0.0, 100
+        rival, spent, sweeps = min(self.least(), ceiling), 0.0, 100
         for seed in range(64):
             work = lanes * self.tree.dense_steps()
             spent += sweep * sweeps + PLANNING * start.leaves
-            # Annealing gains a few bits of width in ten, so it cannot save a tree far too dear.
-            is_hopeless = math.log2(work) > (1.8 if seed < 4 else 1.3) * math.log2(max(ceiling, 2))
-            if is_hopeless or spent > min(
-                _SHARE * min(work, self.least(), ceiling), _MAX_ANNEALING
-            ):
+            # The further the tree is behind, the less likely annealing is to save it.
+            stake = min(work, rival * math.sqrt(rival / work))
+            if spent > min(_SHARE * stake, _MAX_ANNEALING):
                 break
             candidate = orders.annealed(self.tree, sweeps, seed, runner.progress.advance)
             self.tree = min(self.tree, candidate, key=Tree.dense_steps)

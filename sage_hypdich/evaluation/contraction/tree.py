@@ -12,16 +12,21 @@ from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from functools import wraps
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sage_hypdich.evaluation.networks.network import Network
 from sage_hypdich.jobs.limits import HUGE
 
-#: Steps for one product in a vectorised loop and in a scalar one, and to move one cell.
-VECTOR_PRODUCT, SCALAR_PRODUCT, MOVE = 0.04, 1.0, 0.2
+#: Steps for one product in a vectorised loop and in a scalar one.
+VECTOR_PRODUCT, SCALAR_PRODUCT = 0.04, 1.0
 
 #: The cells in a vector of the dense kernel.
 VECTOR = 16
+
+
+def moving_steps(cells: Any) -> Any:
+    """Return the steps to read or write a table, which is slower once it outgrows the cache."""
+    return cells * (0.25 + cells / (cells + 2**23))
 
 
 class Cost(NamedTuple):
@@ -90,13 +95,12 @@ class Tree:
     def dense_cost(self, sizes: Sequence[int]) -> Cost:
         """Estimate the cost on dense tables, when the variables have these ``sizes``."""
         cells = [_cells(legs, sizes) for legs in self.legs]
-        steps = 0.0 if self.is_complete else HUGE
-        for a, b, c in self.steps():
+        # A table is written once and read once.
+        steps = 2 * sum(map(moving_steps, cells)) if self.is_complete else HUGE
+        for a, b, _ in self.steps():
             shared = _cells(self.legs[a] & self.legs[b], sizes)
             rate = VECTOR_PRODUCT if max(cells[a], cells[b]) >= VECTOR * shared else SCALAR_PRODUCT
-            steps += (
-                80 + rate * cells[a] * cells[b] / shared + MOVE * (cells[a] + cells[b] + cells[c])
-            )
+            steps += 80 + rate * cells[a] * cells[b] / shared
         return Cost(min(steps, HUGE), cells)
 
     def dense_steps(self) -> float:

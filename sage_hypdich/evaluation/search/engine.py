@@ -36,6 +36,9 @@ _MAX_CACHE, _MAX_LANES = 2e9, 256
 # A search of fewer steps is not cut into cubes.
 _SHORT = 3e7
 
+# The steps to spend on each estimate in turn, while the job is far longer than that.
+_EFFORTS = 3e6, 1.5e7, 8e7, 4e8, 2e9
+
 
 def _counter(formula: Formula, arithmetic: tuple, memory: float) -> Counter:
     kind, *arguments = arithmetic
@@ -51,12 +54,21 @@ def count_cubes(
 
 
 class Search:
-    """The search of a network, with its estimated ``work``, found in about ``effort`` steps."""
+    """
+    The search of a network, with its estimated ``work``.
+
+    It will not be run past ``ceiling`` steps. An estimate past ``hopeless`` is not refined.
+    """
 
     engine, is_estimated, width, slices = "search", True, None, 1
 
     def __init__(
-        self, weighted: WeightedNetwork, residues: Residues | None, runner: Runner, effort: float
+        self,
+        weighted: WeightedNetwork,
+        residues: Residues | None,
+        runner: Runner,
+        ceiling: float,
+        hopeless: float = HUGE,
     ) -> None:
         self.weighted, self.sizes = weighted, weighted.network.sizes
         literals, clauses = formula_size(weighted.network)
@@ -73,10 +85,14 @@ class Search:
         self.residues = residues if is_modular else None
         self.method = "backtracking " + ("modulo primes" if is_modular else "in the ring")
         self.lanes = self.residues.lanes if self.residues else 1
-        pilot = self.estimate(effort, runner)
         # The pilot has one lane, and about one operation on it in every 80 steps.
         arithmetic = 3 * self.lanes if self.residues else self.ring_cost[0]
-        self.work = min(pilot * (-(-self.lanes // _MAX_LANES) + arithmetic / 80), HUGE)
+        passes = -(-self.lanes // _MAX_LANES) + arithmetic / 80
+        # More effort sees more of what the cache saves, which can lower the estimate a hundredfold.
+        for effort in _EFFORTS:
+            self.work = min(passes * self.estimate(effort, runner), HUGE)
+            if self.work > hopeless or min(self.work, ceiling) < 300 * effort:
+                break
         self.work += self.residues.overhead() if self.residues else 0
         self.cache = min(
             1e6 + self.work, _MAX_CACHE, max(runner.limits.memory / runner.workers - self.stack, 0)
