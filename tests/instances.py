@@ -28,7 +28,7 @@ A051013 = [
     1794256, 2545965, 3623774, 5123746, 7207773, 10159163, 14273328, 19925242, 27893419,
 ]  # fmt: skip
 #: Labelled triangle-free graphs, from n = 1.
-A213434 = [1, 2, 7, 41, 388, 5789, 133501, 4682270, 246348115, 19213627145]
+A213434 = [1, 2, 7, 41, 388, 5789, 133501, 4682270, 246348115, 19213627145, 2198376297964]
 #: 2-colourings of 1..n with no 3-term progression of one colour, from n = 0.
 A378195 = [1, 2, 4, 6, 10, 14, 20, 16, 6, 0]
 #: The nullity of Lights Out on the n x n grid, from n = 1.

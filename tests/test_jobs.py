@@ -46,6 +46,12 @@ def test_the_limits_guard_the_linear_solver():
             partition_function(edges, spin_models.equation([3], 5), **{limit: 5e7})
 
 
+def test_large_tables_are_sliced_for_the_cache():
+    edges, _ = instances.triangles(9)
+    assert "slices" in repr(evaluation_plan(edges, FREE, algorithm="contraction"))
+    assert partition_function(edges, FREE, algorithm="contraction") == instances.A213434[8]
+
+
 def test_slices_fit_the_memory_limit():
     edges, g = random_hypergraph(random.Random(0), 90, 100, 3), spin_models.p_spin(3, 2)
     assert evaluation_plan(edges, g).memory() > 2e7

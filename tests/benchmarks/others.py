@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 
 import instances
+import numpy as np
 from harness import check, measure, median, row
 from reference import random_hypergraph
 from sage.all import designs
@@ -21,7 +22,7 @@ from sage_hypdich import (
     read_hypergraph,
     spin_models,
     write_hypergraph,
-)  # fmt: skip
+)
 
 HARD_CORE = spin_models.independent_set(2)
 
@@ -82,9 +83,10 @@ def marginals(job):
 
 
 def writing(path):
-    return partial(
-        write_hypergraph, random_edges(10**6, 10**6) % (10**6 // 3) * 3 + [1, 2, 3], path
-    )
+    # The vertices are 1 to n with none missing, and no edge repeats one, as every format allows.
+    edges = 3 * random_edges(10**6 // 3, 10**6) + [0, 1, 2]
+    numbers = np.unique(edges, return_inverse=True)[1].reshape(edges.shape) + 1
+    return partial(write_hypergraph, numbers, path)
 
 
 def reading(path):
@@ -92,7 +94,7 @@ def reading(path):
 
 
 def on_workers(count):
-    edges, g = instances.grid(25)[0], spin_models.potts(2, 2, 2)
+    edges, g = instances.grid(26)[0], spin_models.potts(2, 2, 2)
     return lambda: partition_function(edges, g, executor=ThreadPoolExecutor(count))
 
 
@@ -127,7 +129,7 @@ def run():
     one, two = (measure(partial(on_workers, count)) for count in (1, 2))
     check("workers", one.value == two.value)
     row(
-        "Ising, 25 x 25 grid: two workers",
+        "Ising, 26 x 26 grid: two workers",
         two,
         f"one: {one}",
         f"{one.seconds / two.seconds:.3g}x",

@@ -1,4 +1,4 @@
-"""Run the benchmark, or only some of its parts: make benchmark ONLY='tractable hard others'."""
+"""Run the benchmark, or only some of its parts: make benchmark ONLY='tractable hard'."""
 
 import importlib
 import sys
@@ -6,7 +6,7 @@ from pathlib import Path
 
 import sage.all  # noqa: F401
 
-PARTS = ("tractable", "hard", "others")
+PARTS = ("tractable", "hard", "published", "others")
 
 if __name__ == "__main__":
     sys.path.append(str(Path(__file__).parents[1]))

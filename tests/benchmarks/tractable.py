@@ -51,7 +51,16 @@ def plane(method):
     design = designs.projective_plane(64, check=False)
     if method == "ours":
         return partial(design.partition_function, equation([2], 65))
-    return lambda: 2 ** (4161 - matrix(GF(2), design.incidence_matrix(), sparse=False).rank())
+
+    def by_matrix():
+        # This is far quicker than converting design.incidence_matrix().
+        A = matrix(GF(2), 4161, 4161)
+        for i, block in enumerate(design.blocks()):
+            for v in block:
+                A[i, v] = 1
+        return 2 ** (4161 - A.rank())
+
+    return by_matrix
 
 
 def newman_moore():
