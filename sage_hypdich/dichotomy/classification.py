@@ -52,8 +52,8 @@ class Classification(SageObject):
         sage: SymmetricTensor([[-1, -1], [-1, -2]]).classify().complexity()
         '#P-hard'
         sage: SymmetricTensor([[1, 1], [1, -1]]).classify()
-        The complexity of Eval(g) is unknown: no tractable form was found, and no scalar
-        multiple or Galois conjugate of g is non-negative and algebraic, as Theorem 1 needs.
+        The complexity of Eval(g) is unknown: found no tractable form, and no scalar multiple
+        or Galois conjugate of g with the non-negative algebraic weights that Theorem 1 needs.
     """
 
     def __init__(self, tensor: SymmetricTensorElement, algorithm: str | None) -> None:
@@ -137,11 +137,11 @@ class Classification(SageObject):
         if self._outcomes is None:
             return (
                 f"{self._tensor.base_ring()} has no exact division, which the test needs; "
-                "give exact weights"
+                "give weights in an exact field, or polynomials over one"
             )
         return (
-            "no tractable form was found, and no scalar multiple or Galois conjugate of g is "
-            f"non-negative and algebraic, as {self._theorem()} needs"
+            "found no tractable form, and no scalar multiple or Galois conjugate of g with the "
+            f"non-negative algebraic weights that {self._theorem()} needs"
         )
 
     def _listed(self) -> tuple[list[Component], list[str]]:

@@ -21,7 +21,7 @@ from sage.rings.integer import Integer
 from sage_hypdich.dichotomy.forms import BipartiteForm, EquationForm, Form, Obstruction
 from sage_hypdich.dichotomy.slices import connected_components
 from sage_hypdich.tensors.tables import CyclicProduct, Table, multiset_count
-from sage_hypdich.tensors.working_ring import field_of
+from sage_hypdich.tensors.working_ring import field_of, quotient
 
 #: The most spins in a component, and the most multisets of them, that are searched.
 MAX_SPINS = 12
@@ -61,7 +61,7 @@ def _by_rank(table: Table, field: Any, spins: list[int]) -> Form | Obstruction:
     rank = matrix(field, [[_weight(table, y, z) for z in spins] for y in spins]).rank()
     if rank == 1:
         scale = _weight(table, x, x)
-        ratios = [_weight(table, x, z) / scale for z in spins]
+        ratios = [quotient(_weight(table, x, z), scale) for z in spins]
         return EquationForm(CyclicProduct(()), (), [spins], ratios, scale)
     edges = [edge for edge in combinations_with_replacement(spins, 2) if table[edge]]
     if rank > 2 or any(y == z for y, z in edges) or not Graph(edges).is_bipartite():
@@ -69,7 +69,9 @@ def _by_rank(table: Table, field: Any, spins: list[int]) -> Form | Obstruction:
     sides = [[z for z in spins if bool(_weight(table, x, z)) == far] for far in (False, True)]
     y = sides[1][0]
     scale = _weight(table, x, y)
-    ratios = [[_weight(table, z, w) / scale for z in side] for side, w in zip(sides, (y, x))]
+    ratios = [
+        [quotient(_weight(table, z, w), scale) for z in side] for side, w in zip(sides, (y, x))
+    ]
     return BipartiteForm(sides, ratios, scale)
 
 
@@ -127,6 +129,6 @@ def _weightings(
         position = {z: i for fibre in ordered for i, z in enumerate(fibre)}
         zeros = [ordered[0][0]] * (table.arity - 1)
         values = [_weight(table, *zeros, z) for z in ordered[group.number(target)]]
-        ratios = [value / values[0] for value in values]
+        ratios = [quotient(value, values[0]) for value in values]
         if all(table[m] == values[0] * prod(ratios[position[z]] for z in m) for m in support):
             yield EquationForm(group, target, ordered, ratios, values[0])

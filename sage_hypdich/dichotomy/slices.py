@@ -12,6 +12,7 @@ from typing import Any
 
 from sage_hypdich.hypergraphs.instance import Instance
 from sage_hypdich.tensors.tables import EquationTable, Multiset, Table, removals
+from sage_hypdich.tensors.working_ring import quotient
 
 Slice = dict[Multiset, Any]
 
@@ -63,7 +64,7 @@ def are_proportional(a: Slice, b: Slice) -> bool:
 
 def slice_ratio(a: Slice, b: Slice) -> Any:
     """Return `a/b` for non-zero proportional slices."""
-    return next(iter(a.values())) / next(iter(b.values()))
+    return quotient(next(iter(a.values())), next(iter(b.values())))
 
 
 def proportional_classes(

@@ -11,6 +11,7 @@ from sage.misc.misc_c import prod
 from sage.rings.integer import Integer
 from sage.rings.rational_field import QQ
 
+from sage_hypdich.evaluation.networks.coordinates import coordinates_of
 from sage_hypdich.tensors.weights import is_zero
 
 
@@ -39,7 +40,7 @@ class Monomial:
         if self.is_plainly_zero():
             return ring.zero()
         values = [(b.expand(ring) if isinstance(b, Sum) else b, e) for b, e in self.powers]
-        if not ring.is_exact() or ring.characteristic() or not ring.has_coerce_map_from(QQ):
+        if coordinates_of(ring) is None or not ring.has_coerce_map_from(QQ):
             return prod([base**exponent for base, exponent in values], ring.one())
         # Huge fractions spend their time on gcds, so denominators are divided out once.
         denominators = [

@@ -21,6 +21,7 @@ from sage_hypdich.evaluation.tractable import TractableJob
 from sage_hypdich.jobs.limits import HUGE
 from sage_hypdich.jobs.runner import Runner
 from sage_hypdich.labels import abridged
+from sage_hypdich.tensors.working_ring import integral
 
 ALGORITHMS = (None, "dichotomy", "smith", "contraction", "search", "brute_force")
 
@@ -139,4 +140,4 @@ class Job:
             self._start(runner)
             return brute_force(self.problem, runner)
         ring = self.problem.model.ring
-        return ring(self.factored(self.blocks(runner)).expand(ring))
+        return integral(self.factored(self.blocks(runner)).expand(ring), ring)

@@ -33,7 +33,7 @@ from sage_hypdich.evaluation.networks.automata import (
 )
 from sage_hypdich.jobs.limits import Limits
 from sage_hypdich.tensors.tables import CyclicProduct, EquationTable, Multiset, Table
-from sage_hypdich.tensors.weights import same_weight
+from sage_hypdich.tensors.weights import is_zero
 from sage_hypdich.tensors.working_ring import field_of
 
 
@@ -76,12 +76,16 @@ class Sector:
         def profile(fibre: list[int]) -> list[tuple]:
             return [(self.vertex_weights[z], *(r[z] for r in self.ratios.values())) for z in fibre]
 
+        def are_equal(a: Any, b: Any) -> bool:
+            # Two approximations that look alike may stand for different numbers.
+            return a is b or is_zero(a - b)
+
         first = profile(self.fibres[0])
         is_exact = self.vertex_weights[0].parent().is_exact()
         return all(
             len(other) == len(first)
             and (
-                all(all(map(same_weight, a, b)) for a, b in zip(first, other))
+                all(all(map(are_equal, a, b)) for a, b in zip(first, other))
                 or (is_exact and Counter(first) == Counter(other))
             )
             for other in map(profile, self.fibres[1:])
@@ -210,10 +214,10 @@ def _fit(table: Table, form: EquationForm) -> EquationForm | None:
         return form._replace(scale=field.zero())
     (first, *rest), weight = next(iter(entries.items()))
     variants = (tuple(sorted([first - first % s + i, *rest])) for i in range(s))
-    ratios = [entries.get(multiset, field.zero()) / weight for multiset in variants]
+    ratios = [field(entries.get(multiset, 0)) / field(weight) for multiset in variants]
     if not (product := prod([ratios[z % s] for z in rest], field.one())):
         return None
-    target, scale = form.group.sum(z // s for z in (first, *rest)), weight / product
+    target, scale = form.group.sum(z // s for z in (first, *rest)), field(weight) / product
     fitted = EquationTable(field, table.arity, form.group.moduli, target, ratios, scale)
     if fitted.size_bound > len(entries) or fitted.entries != entries:
         return None

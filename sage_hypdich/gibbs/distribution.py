@@ -6,7 +6,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Iterable
-from itertools import product
+from itertools import chain, product
 from numbers import Integral
 from typing import Any
 
@@ -25,7 +25,7 @@ from sage_hypdich.jobs.limits import Limits
 from sage_hypdich.jobs.runner import Runner
 from sage_hypdich.labels import counted, prose_latex
 from sage_hypdich.tensors.space import SymmetricTensorSpace
-from sage_hypdich.tensors.weights import convert_weights, is_zero
+from sage_hypdich.tensors.weights import common_ring, convert_weights, is_zero
 
 #: The most joint values of the vertices in an expectation.
 MAX_JOINT = 10**5
@@ -287,7 +287,9 @@ class GibbsDistribution(SageObject):
             convert_weights(column, where=lambda _: "a value of the function")[1]
             for column in values
         ]
-        return [p for p, _ in possible], exact
+        odds = [p for p, _ in possible]
+        ring = common_ring(dict.fromkeys(x.parent() for x in chain(odds, *exact)))
+        return list(map(ring, odds)), [list(map(ring, column)) for column in exact]
 
     def expectation(self, f: Callable, vertices: Iterable[Hashable]) -> Any:
         r"""

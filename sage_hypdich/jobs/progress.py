@@ -52,7 +52,10 @@ class Progress:
             # The text bar also works in a notebook, where it needs no widgets.
             from tqdm import tqdm
 
-            self.bar = tqdm(
+            class Bar(tqdm):
+                monitor_interval = 0  # its thread would outlive the job: see jobs.isolation
+
+            self.bar = Bar(
                 total=1000,
                 initial=self.thousandths(),
                 desc="partition function",

@@ -6,11 +6,21 @@ from __future__ import annotations
 
 import math
 import os
+import pickle
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+    wait,
+)
+from contextlib import ExitStack
 from itertools import islice
 from typing import Any
 
+from sage_hypdich.jobs.isolation import call_sealed, collector_paused
 from sage_hypdich.jobs.limits import Limits
 from sage_hypdich.jobs.progress import Progress
 
@@ -61,20 +71,24 @@ class Runner:
         self.progress = Progress(progress)
         self.executor, self.workers = _as_executor(executor)
         self.has_processes = not isinstance(self.executor, (ThreadPoolExecutor, type(None)))
+        #: Whether tasks run in main threads, where they can use Sage. Those of Dask do not.
+        self.takes_sage = isinstance(self.executor, ProcessPoolExecutor)
         self._threads: ThreadPoolExecutor | None = None
+        self._cleanup = ExitStack()
 
     def __enter__(self) -> Runner:
         return self
 
     def __exit__(self, *_: object) -> None:
         self.progress.close()
-        if self._threads is not None:
-            self._threads.shutdown(cancel_futures=True)
-            self._threads = None
+        self._threads = None
+        self._cleanup.close()
 
     def threads(self) -> Executor:
         if self._threads is None:
+            self._cleanup.enter_context(collector_paused())
             self._threads = ThreadPoolExecutor(local_cores())
+            self._cleanup.callback(self._threads.shutdown, cancel_futures=True)
         return self._threads
 
     def share(self, function: Callable, pieces: Iterable, work: float) -> None:
@@ -100,11 +114,12 @@ class Runner:
         When the iteration ends early, as on Ctrl-C, the tasks still running are told to stop.
         """
         tasks = iter(tasks)
-        if (self.executor is None and work < THREAD_WORK) or (uses_sage and not self.has_processes):
+        if (self.executor is None and work < THREAD_WORK) or (uses_sage and not self.takes_sage):
             for key, function, *arguments in tasks:
                 yield key, function(Meter(budget, self.progress.advance), *arguments)
             return
         executor = self.executor or self.threads()
+        self._cleanup.enter_context(collector_paused())
         # Other processes have their own memory, and a queue keeps them busy.
         window = 2 * self.workers if self.has_processes else at_once
         running: dict[Future, tuple[Any, Meter]] = {}
@@ -112,6 +127,8 @@ class Runner:
             while True:
                 for key, function, *arguments in islice(tasks, window - len(running)):
                     meter = Meter(budget)
+                    if uses_sage:
+                        function, arguments = call_sealed, [pickle.dumps((function, *arguments))]
                     running[executor.submit(function, meter, *arguments)] = key, meter
                 if not running:
                     return
@@ -121,11 +138,14 @@ class Runner:
                     self.progress.advance(done - meter.reported)
                     meter.reported = done
                 for future in finished:
-                    yield running.pop(future)[0], future.result()
+                    result = future.result()
+                    yield running.pop(future)[0], pickle.loads(result) if uses_sage else result
         finally:
             for future, (_, meter) in running.items():
                 meter.stopped = True
                 future.cancel()
+            if not self.has_processes:
+                wait([future for future in running if not future.cancelled()])
 
 
 def _as_executor(executor: Any) -> tuple[Executor | None, int]:

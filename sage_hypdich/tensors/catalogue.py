@@ -48,7 +48,8 @@ def _moduli(group: Any) -> list[int]:
 
 def _target(group: Any, moduli: list[int], target: Any) -> list[int]:
     if parent(target) is group:
-        return list(target.exponents() if hasattr(target, "exponents") else target.lift())
+        is_multiplicative = hasattr(target, "exponents")
+        return list(target.exponents() if is_multiplicative else group.gens_vector(target))
     if isinstance(target, Iterable):
         residues = list(target)
     else:

@@ -13,12 +13,19 @@ from typing import Any, NamedTuple
 
 from sage.categories.number_fields import NumberFields
 from sage.misc.latex import latex
+from sage.rings.complex_arb import ComplexBallField
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 
 from sage_hypdich.labels import exact_form, label_latex, label_repr
 from sage_hypdich.tensors.element import SymmetricTensorElement
-from sage_hypdich.tensors.working_ring import field_of, is_polynomial_ring
+from sage_hypdich.tensors.weights import is_symbolic
+from sage_hypdich.tensors.working_ring import (
+    field_of,
+    is_polynomial_ring,
+    quotient,
+    restored_fraction,
+)
 
 
 def constant_value(x: Any) -> Any:
@@ -48,13 +55,12 @@ def algebraic_value(x: Any) -> Any:
     ring = x.parent()
     if QQ.has_coerce_map_from(ring):
         return QQ(x)
-    if not (hasattr(x, "operands") or (ring.is_exact() and ring.characteristic() == 0)):
-        return None
     if ring in NumberFields() and ring.coerce_embedding() is None:
         return QQ(x) if x in QQ else None
     try:
-        return QQbar(x)
-    except (TypeError, ValueError, NotImplementedError):
+        is_number = is_symbolic(ring) or (ring.is_exact() and ring.characteristic() == 0)
+        return QQbar(x) if is_number else None
+    except (TypeError, ValueError, NotImplementedError, AttributeError):
         return None
 
 
@@ -130,8 +136,9 @@ def nonnegative_conjugates(g: SymmetricTensorElement) -> Iterator[Conjugate]:
     if field_of(table.ring) is None or not table:
         return
     distinct = list(dict.fromkeys(table.entries.values()))
-    for conjugated, scalar in product([False, True], [table.ring.one(), distinct[0]]):
-        ratios = [constant_value(w / scalar) for w in distinct]
+    scalars = [table.ring.one(), *(w for w in distinct[:1] if _is_surely_nonzero(restore(w)))]
+    for conjugated, scalar in product([False, True], scalars):
+        ratios = [constant_value(quotient(w, scalar)) for w in distinct]
         for images in _embedded(ratios) if conjugated else [_own_values(ratios, table, restore)]:
             if all(map(is_nonnegative, images)):
                 ring = QQ if all(x.parent() is QQ for x in images) else AA
@@ -141,11 +148,24 @@ def nonnegative_conjugates(g: SymmetricTensorElement) -> Iterator[Conjugate]:
                 yield Conjugate(tensor, restore(scalar), conjugated)
 
 
+def _is_surely_nonzero(weight: Any) -> bool:
+    r"""Rule out a formula that is zero in disguise, like `\log 6 - \log 2 - \log 3`."""
+    if not is_symbolic(weight.parent()):
+        return True
+    point = {v: QQ(3 + 2 * i) / 7 for i, v in enumerate(weight.variables())}
+    try:
+        return not ComplexBallField(256)(weight.subs(point)).contains_zero()
+    except (TypeError, ValueError, ArithmeticError):
+        return False
+
+
 def _own_values(ratios: list, table: Any, restore: Any) -> list:
     """Return the algebraic numbers that elements of the working field stand for."""
     values = [algebraic_value(x) for x in ratios]
     return [
-        algebraic_value(restore(x)) if value is None and x in table.ring else value
+        algebraic_value(restored_fraction(x, table.ring, restore))
+        if value is None and x in table.ring
+        else value
         for x, value in zip(ratios, values)
     ]
 

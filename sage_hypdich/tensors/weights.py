@@ -274,6 +274,8 @@ def is_zero(weight: Any) -> bool:
         return weight.is_trivial_zero()
     if hasattr(weight, "precision_absolute") and weight.precision_absolute() != math.inf:
         return False
+    if hasattr(weight, "leading_coefficient") and not weight.parent().is_exact():
+        return all(map(is_zero, weight.list()))
     return bool(weight == 0)
 
 
@@ -291,11 +293,15 @@ def same_weight(a: Any, b: Any) -> bool:
     EXAMPLES::
 
         sage: from sage_hypdich.tensors.weights import same_weight
-        sage: same_weight(RBF(1/3), RBF(1/3))
-        True
+        sage: same_weight(RBF(1/3), RBF(1/3)), same_weight(1 + O(5^2), 1 + O(5^3))
+        (True, False)
     """
-    if a is b or bool(a == b):
+    if a is b:
         return True
+    if bool(a == b):
+        # Series and p-adic numbers are compared only as far as both are known.
+        is_truncated = hasattr(a, "precision_absolute") and hasattr(b, "precision_absolute")
+        return not is_truncated or a.precision_absolute() == b.precision_absolute()
     if hasattr(a, "identical"):
         return a.identical(b)
     return hasattr(a, "endpoints") and a.endpoints() == b.endpoints()

@@ -8,11 +8,13 @@ move once to a ring with canonical forms, and only the answer moves back.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from sage.misc.misc_c import prod
 from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
+from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing_generic
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
 from sage.rings.polynomial.polynomial_ring import PolynomialRing_commutative
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
@@ -36,21 +38,49 @@ def is_polynomial_ring(ring: Any) -> bool:
     return isinstance(ring, (PolynomialRing_commutative, MPolynomialRing_base))
 
 
+@lru_cache(maxsize=32)
 def field_of(ring: Any) -> Any:
-    """Return the fraction field of a working ring, or ``None`` if it has no exact one."""
+    """Return the fraction field of a working ring, or ``None`` if it has no dependable one."""
+    if not ring.is_exact():
+        return None
+    if is_polynomial_ring(ring) or isinstance(ring, LaurentPolynomialRing_generic):
+        base = ring.base_ring()
+        return ring.fraction_field() if field_of(base) and not is_order(base) else None
     try:
-        return ring.fraction_field() if ring.is_exact() and ring.is_integral_domain() else None
+        return ring.fraction_field() if ring is ZZ or is_order(ring) or ring.is_field() else None
     except NotImplementedError:
         return None
 
 
+def is_order(ring: Any) -> bool:
+    """Return whether ``ring`` is an order in a number field, other than the integers."""
+    return hasattr(ring, "is_maximal") and hasattr(ring, "number_field")
+
+
+def quotient(a: Any, b: Any) -> Any:
+    """Return `a/b` in the fraction field of a working ring. Sage's ``/`` may land in another."""
+    field = field_of(a.parent())
+    return field(a) / field(b)
+
+
+def integral(value: Any, ring: Any) -> Any:
+    """Return a fraction that is known to lie in the working ``ring`` as an element of it."""
+    if isinstance(ring, LaurentPolynomialRing_generic) and value.parent() is field_of(ring):
+        # Sage's conversion fails unless the denominator is monic.
+        return ring(value.numerator()) // ring(value.denominator())
+    return ring(value)
+
+
 def restored_fraction(value: Any, ring: Any, restore: Callable[[Any], Any]) -> Any:
     """Extend the map back from the working ``ring`` to its fractions."""
-    if restore is ZZ:
-        return ZZ(value) if value.denominator() == 1 else value
-    if value.parent() is ring or value in ring:
-        return restore(value)
-    return restore(value.numerator()) / restore(value.denominator())
+    if value.parent() is not ring and value not in ring:
+        parts = value.numerator(), value.denominator()
+        numerator, denominator = (restored_fraction(ring(x), ring, restore) for x in parts)
+        return numerator / denominator
+    try:
+        return restore(integral(value, ring))
+    except (TypeError, ValueError):
+        return value  # the base ring is the integers or another order, which lacks this fraction
 
 
 def working_ring(base_ring: Any, weights: Sequence) -> WorkingRing:
@@ -67,8 +97,12 @@ def working_ring(base_ring: Any, weights: Sequence) -> WorkingRing:
         sage: b - a^2, restore(a*b)
         (1, e^(3*x) + e^x)
     """
-    if base_ring is ZZ:
-        return WorkingRing(QQ, list(map(QQ, weights)), ZZ)
+    if base_ring is ZZ or is_order(base_ring):
+        field = base_ring.fraction_field()
+        return WorkingRing(field, list(map(field, weights)), base_ring)
+    if is_polynomial_ring(base_ring) and is_order(base_ring.base_ring()):
+        ring = base_ring.change_ring(base_ring.base_ring().fraction_field())
+        return WorkingRing(ring, list(map(ring, weights)), base_ring)
     if base_ring is AA or base_ring is QQbar:
         return _number_field(base_ring, weights)
     if is_symbolic(base_ring):

@@ -288,7 +288,7 @@ class InRing(_OnSparseTables):
         return self.pass_cost(*operation_cost(self.weighted, self.residues))
 
     def is_unshared(self, runner: Runner) -> bool:
-        return runner.has_processes and self.slices < runner.workers
+        return runner.takes_sage and self.slices < runner.workers
 
     def arithmetic(self, lanes: range = range(1)) -> RingArithmetic:
         return RingArithmetic(self.weighted.weights, *operation_cost(self.weighted, self.residues))

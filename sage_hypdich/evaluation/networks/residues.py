@@ -16,6 +16,7 @@ from typing import Any
 
 import numpy as np
 from sage.arith.misc import CRT_basis
+from sage.categories.finite_sets import FiniteSets
 from sage.misc.misc_c import prod
 from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
@@ -168,7 +169,7 @@ def _homogeneous_degree(spectra: list[tuple[set, int]]) -> int | None:
 def operation_cost(weighted: WeightedNetwork, residues: Residues | None) -> tuple[float, float]:
     """Estimate the steps of a product and sum in the network's ring, and an element's bytes."""
     if residues is None:
-        return (300.0, 100.0) if weighted.ring.is_finite() else (1500.0, 300.0)
+        return (300.0, 100.0) if weighted.ring in FiniteSets() else (1500.0, 300.0)
     if weighted.ring is ZZ:
         return 110 + residues.bits / 100, 70 + residues.bits / 8
     # The grid of lanes overcounts the monomials, of which the total degree allows fewer.

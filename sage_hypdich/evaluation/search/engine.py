@@ -179,7 +179,7 @@ class Search:
     def run(self, runner: Runner, budget: float = math.inf) -> list:
         """Return the value, in a list."""
         shares = 1
-        if runner.has_processes:
+        if runner.has_processes if self.residues else runner.takes_sage:
             shares = 4 * runner.workers
         elif self.residues and (self.work > _SHORT or runner.executor):
             shares = runner.workers
