@@ -16,12 +16,16 @@ KERNELS := $(wildcard $(foreach end,pyx pxd h,sage_hypdich/*/*.$(end) sage_hypdi
 PIP = $(ENV)/bin/python -m pip --disable-pip-version-check
 
 # After the doctests, Sage 9.5 gives the same files to pytest, which rejects a .tex file.
-DOCTEST = PYTEST_ADDOPTS=--version $(RUN) -t -p 2 --optional=sage --warn-long 60
+# With -VV it only prints its version.
+DOCTEST = PYTEST_ADDOPTS=-VV $(RUN) -t -p 2 --optional=sage --warn-long 60
 
-.PHONY: demo test doc lint benchmark clean
+.PHONY: demo prompt test doc lint benchmark clean
 
 demo: $(ENV)/built
 	$(RUN) -python doc/examples/demo.py
+
+prompt: $(ENV)/built
+	$(RUN)
 
 test: $(ENV)/built $(ENV)/has-test build/README.rst
 	$(RUN) -python -m pytest -q

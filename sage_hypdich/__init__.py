@@ -18,6 +18,14 @@ EXAMPLES::
 import sage.misc.all
 import sage.rings.all  # noqa: F401
 
+try:
+    import sage_hypdich.hypergraphs.connectivity  # noqa: F401
+except ModuleNotFoundError as error:
+    raise ImportError(
+        f"the copy of sage_hypdich in {__path__[0]} is not compiled; start Sage outside the clone "
+        "to get the installed copy, or run 'make prompt' in the clone"
+    ) from error
+
 from sage_hypdich import paper, spin_models
 from sage_hypdich.evaluation.partition import evaluation_plan, partition_function
 from sage_hypdich.gibbs.distribution import GibbsDistribution

@@ -123,7 +123,7 @@ def exact_form(number: Any) -> Any:
     return number.radical_expression() if is_quadratic else number
 
 
-def wrapped(text: str, first: str = "", others: str = "") -> list[str]:
+def wrapped(text: str, first: str = "", others: str = "", width: int = 88) -> list[str]:
     r"""
     Break ``text`` into lines with these indents, keeping short brackets and citations whole.
 
@@ -136,7 +136,7 @@ def wrapped(text: str, first: str = "", others: str = "") -> list[str]:
     units = r"[({][^(){}]{0,40}[)}]|(Lemma|Theorem) \d"
     glued = re.sub(units, lambda match: match[0].replace(" ", "\0"), text)
     options: dict = {"break_on_hyphens": False, "break_long_words": False}
-    lines = textwrap.wrap(glued, 88, initial_indent=first, subsequent_indent=others, **options)
+    lines = textwrap.wrap(glued, width, initial_indent=first, subsequent_indent=others, **options)
     return [line.replace("\0", " ") for line in lines]
 
 

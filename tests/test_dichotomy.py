@@ -20,18 +20,24 @@ from sage.all import (
     QQ,
     RDF,
     SR,
+    ZZ,
     AbelianGroup,
     CyclotomicField,
+    GaussianIntegers,
     I,
+    LaurentPolynomialRing,
     NumberField,
     QuadraticField,
+    cos,
     designs,
     exp,
     graphs,
+    log,
     polygen,
     prod,
+    sin,
     sqrt,
-)  # fmt: skip
+)
 
 from sage_hypdich import SymmetricTensor, spin_models
 
@@ -222,3 +228,26 @@ def test_a_large_equation():
     assert classification.verify()
     with pytest.raises(ValueError, match="limited"):
         spin_models.equation([31], 32).classify("enumeration")
+
+
+def test_a_formula_that_is_zero_in_disguise_is_not_called_hard():
+    x, hard = SR.var("x"), spin_models.potts(2, 2, 2)
+    for zero in log(6) - log(2) - log(3), sin(x) ** 2 + cos(x) ** 2 - 1:
+        assert (zero * hard).classify().complexity() != "#P-hard"
+    for scalar in log(6) - log(2), x * sin(x):
+        assert (scalar * hard).classify().complexity() == "#P-hard"
+
+
+def test_hardness_in_orders_and_laurent_rings():
+    for scalar in GaussianIntegers().gen(1), ~LaurentPolynomialRing(ZZ, "t").gen():
+        assert (scalar * spin_models.potts(2, 2, 2)).classify().certificate().verify()
+
+
+def test_equal_fractions_match_however_they_are_written():
+    x, _ = QQ["x, y"].gens()
+    lambdas, parities = [x, -1, x, -1], [0, 1, 1, 0]
+
+    def weight(*spins):
+        return 3 * prod(lambdas[z] for z in spins) * (sum(parities[z] for z in spins) % 2)
+
+    assert SymmetricTensor(weight, 4, 3).is_tractable()

@@ -15,6 +15,9 @@ from sage.all import (
     CyclotomicField,
     LaurentPolynomialRing,
     NumberField,
+    O,
+    PolynomialRing,
+    PowerSeriesRing,
     Qp,
     QQbar,
     QuadraticField,
@@ -23,7 +26,8 @@ from sage.all import (
     graphs,
     pi,
     polygen,
-)  # fmt: skip
+    prod,
+)
 
 from sage_hypdich import SymmetricTensor, evaluation_plan, partition_function, spin_models
 from sage_hypdich.evaluation.contraction import kernels, orders
@@ -39,6 +43,8 @@ root2, zeta = QuadraticField(2).gen(), CyclotomicField(5).gen()
 awkward = NumberField(3 * x**3 - x + QQ(1) / 2, "a").gen()
 generic = NumberField(x**8 - x - 1, "b").gen()
 tower = NumberField([x**2 - 2, x**2 - 3], "c")
+ORDER = root2.parent().maximal_order()
+CIRCLE = s.parent().quotient(s**2 + t**2 - 1)
 beta = SR.var("beta")
 
 #: Weights whose rings have a modular path,
@@ -59,6 +65,9 @@ MODULAR = {
     "nested": [0, 1, polygen(x.parent(), "y") + x, x],
     "polynomial over a field": [0, 1, root2 * polygen(root2.parent()), root2],
     "polynomial over AA": [0, 1, AA(2).sqrt() * polygen(AA), 2],
+    "order": [0, 1, *map(ORDER, (root2, 3 - root2))],
+    "polynomial over an order": [0, 1, ORDER(root2) * polygen(ORDER), 2],
+    "one variable of several": [0, 1, 2, PolynomialRing(ZZ, 1, "y").gen()],
     "symbolic": [0, 1, exp(beta), exp(-2 * beta) + pi],
 }
 #: and the others.
@@ -67,6 +76,8 @@ GENERIC = {
     "finite field": list(GF(4, "w")),
     "zero divisors": list(Zmod(12)),
     "Laurent": [0, 1, *(LaurentPolynomialRing(ZZ, "u").gen() ** k for k in (1, -1))],
+    "Laurent modulo 3": [0, 1, 2, 2 * LaurentPolynomialRing(GF(3), "u").gen() ** -1],
+    "quotient": [0, 1, *CIRCLE.gens()],
     "rational functions": [0, 1, 1 / (x + 1), x],
     "p-adic": [0, 1, Qp(5)(3), Qp(5)(10)],
 }
@@ -101,6 +112,37 @@ def test_every_algorithm_agrees_with_the_definition(name):
             found = partition_function(edges, g, vertices=order, algorithm=algorithm, **options)
             assert found.parent() is g[0].base_ring()
             assert_equal(found, expected)
+
+
+@pytest.mark.parametrize("name", [*MODULAR, *GENERIC])
+def test_tractable_tables_in_every_ring(name):
+    """The decision divides weights, and the quotients may leave their ring."""
+    rng, weights = random.Random(name), {**MODULAR, **GENERIC}[name]
+    ring = SymmetricTensor(weights).base_ring()
+    a, b = (ring(w) for w in weights[-2:])
+    lambdas, edges = [a, b, b, a], random_scopes(rng, 3, 3, [3])
+
+    def weight(*spins):
+        return prod(lambdas[z] for z in spins) * (sum(z // 2 for z in spins) % 2)
+
+    g = SymmetricTensor(weight, 4, 3, ring)
+    assert_equal(partition_function(edges, g, vertices=3), by_definition(edges, g, 3))
+    if name not in ("zero divisors", "quotient", "p-adic"):
+        assert g.is_tractable() and g.classify().verify()
+        assert "FP" in repr(g.classify())
+
+
+def test_unknown_digits_are_not_invented():
+    u = PowerSeriesRing(QQ, "u").gen()
+    parity = spin_models.equation([2], 3)
+    found = partition_function([(0, 1, 2)], parity, vertex_weights={0: 1 + u, 1: 1 + O(u)})
+    assert (found, found.prec()) == (4, 1)
+    # With 1 and 3, which both look like 1 + O(2), the value is 1 + 3 * 9.
+    alike = {z: Qp(2)(1 + 2 * z, 1) for z in (0, 1)}
+    assert partition_function([(0, 1, 2)], parity, vertex_weights=alike) == 28
+    vague = Qp(3)(0, 2) * polygen(Qp(3), "y")
+    found = partition_function([(0, 1)], SymmetricTensor([[1, vague], [vague, 1]]))
+    assert found.list()[1].precision_absolute() == 2
 
 
 def every_method(edges, g, rng):

@@ -16,6 +16,7 @@ from sage.all import (
     CyclotomicField,
     I,
     NumberField,
+    QQbar,
     QuadraticField,
     RealBallField,
     exp,
@@ -23,7 +24,7 @@ from sage.all import (
     polygen,
     set_random_seed,
     sqrt,
-)  # fmt: skip
+)
 from scipy.stats import chi2
 
 from sage_hypdich import GibbsDistribution, SymmetricTensor, spin_models
@@ -256,3 +257,17 @@ def test_other_rings_of_real_weights():
 def test_errors(g, options, message):
     with pytest.raises(ValueError, match=message):
         GibbsDistribution(graphs.CycleGraph(3), g, **options)
+
+
+def test_a_factored_value_equals_its_value():
+    D = GibbsDistribution([(0, 1, 2)], spin_models.equation([3], 3, weights=(1, 2)))
+    assert D.factored_partition_function() == 9 * 27
+    assert D.factored_partition_function() != 9
+    assert hash(D.factored_partition_function()) == hash(243)
+
+
+def test_covariance_across_number_fields():
+    root, zeta = QuadraticField(2).gen(), CyclotomicField(3).gen()
+    D = GibbsDistribution([(0,)], SymmetricTensor([1, root]))
+    found = D.covariance(lambda z: zeta * z, [0], lambda z: z, [0])
+    assert found == QQbar(zeta) * QQbar(root / (1 + root) ** 2)

@@ -1,5 +1,6 @@
 """Limits, interruption, progress and workers."""
 
+import gc
 import io
 import multiprocessing
 import os
@@ -15,12 +16,13 @@ import instances
 import numpy as np
 import pytest
 from reference import random_hypergraph
-from sage.all import GF, ZZ, graphs, polygen  # fmt: skip
+from sage.all import GF, ZZ, graphs, polygen
 
 from sage_hypdich import WorkLimitError, evaluation_plan, partition_function, spin_models
 from sage_hypdich.evaluation.contraction.tree import Cost, Tree
 from sage_hypdich.evaluation.search.engine import Search
 from sage_hypdich.jobs import progress
+from sage_hypdich.jobs.isolation import collector_paused
 
 ISING, FREE = spin_models.potts(2, 2, 2), spin_models.independent_set(3)
 
@@ -153,6 +155,8 @@ def spread_jobs():
     )
     yield instances.grid(9)[0], spin_models.potts(2, 2, polygen(ZZ)), {}
     yield instances.grid(6)[0], ISING.change_ring(GF(25)), {}
+    # These elements live in PARI, which crashes in any thread but the first.
+    yield instances.grid(4)[0], spin_models.potts(2, 2, GF(5**30, "a").gen()), {}
     yield instances.progressions(30)[0], FREE, {"algorithm": "search"}
     yield instances.progressions(20)[0], FREE.change_ring(GF(101)), {"algorithm": "search"}
 
@@ -160,10 +164,36 @@ def spread_jobs():
 @pytest.mark.parametrize("kind", ["threads", "processes"])
 def test_executors(kind):
     context = multiprocessing.get_context("spawn")
-    with ThreadPoolExecutor(2) if kind == "threads" else ProcessPoolExecutor(2, context) as pool:
+    pool = ThreadPoolExecutor(2) if kind == "threads" else ProcessPoolExecutor(2, context)
+    with collector_paused(), pool:
         for edges, g, options in spread_jobs():
             found = partition_function(edges, g, executor=pool, **options)
             assert found == partition_function(edges, g)
+
+
+@pytest.mark.parametrize("own", [False, True])
+def test_no_other_thread_collects_garbage(own):
+    """It could free an element of PARI, which would crash Sage later."""
+    threads, thresholds = set(), gc.get_threshold()
+
+    def record(*_):
+        threads.add(threading.current_thread())
+
+    with ThreadPoolExecutor(2) as pool:
+        gc.callbacks.append(record)
+        gc.set_threshold(20, 10**6)
+        try:
+            partition_function(instances.grid(14)[0], ISING, executor=None if own else pool)
+        finally:
+            gc.set_threshold(*thresholds)
+            gc.callbacks.remove(record)
+    assert threads == {threading.main_thread()}
+    assert gc.isenabled()
+
+
+def test_large_networks_keep_their_narrow_sweeps():
+    strip = graphs.Grid2dGraph(300, 20)
+    assert evaluation_plan(strip, ISING).width() <= 21
 
 
 @pytest.fixture
@@ -174,6 +204,7 @@ def client():
     options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
     options["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with (
+        collector_paused(),  # the cluster has threads in this process
         LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
         Client(cluster) as c,
     ):

@@ -29,6 +29,7 @@ from sage.all import (
     QQbar,
     QuadraticField,
     RealField,
+    Zmod,
     designs,
     exp,
     golden_ratio,
@@ -38,7 +39,7 @@ from sage.all import (
     oo,
     polygen,
     sqrt,
-)  # fmt: skip
+)
 from sage.all import TestSuite as SageSuite
 from sage.tensor.modules.comp import CompFullySym
 
@@ -306,3 +307,19 @@ def test_bad_models(build, message):
 def test_balls_are_symmetric():
     third = RBF(1) / 3
     assert SymmetricTensor(lambda x, y: third * (x + y), 2)(0, 1).contains_exact(QQ(1) / 3)
+
+
+def test_a_target_is_read_in_the_generators_of_its_group():
+    ambient = AdditiveAbelianGroup([8])
+    subgroup = ambient.submodule([2 * ambient.gen(0)])
+    assert spin_models.equation(subgroup, 2, subgroup.gen(0)) == spin_models.equation([4], 2, 1)
+    quotient = ZZ**2 / (ZZ**2).span([[4, 2], [2, 4]])
+    expected = spin_models.equation([2, 6], 3, (1, 0))
+    assert spin_models.equation(quotient, 3, quotient.gen(0)) == expected
+    assert spin_models.equation(Zmod(4), 3, Zmod(4)(3)) == spin_models.equation([4], 3, 3)
+
+
+def test_substitution():
+    for t in SR.var("t"), ZZ["t"].gen():
+        assert spin_models.potts(2, 2, t).subs(t=0) == spin_models.weak_coloring(2, 2)
+        assert spin_models.rank_one([1, t], 3).substitute({t: 5})(0, 1, 1) == 25

@@ -52,7 +52,7 @@ class Classification(SageObject):
         sage: SymmetricTensor([[-1, -1], [-1, -2]]).classify().complexity()
         '#P-hard'
         sage: SymmetricTensor([[1, 1], [1, -1]]).classify()
-        The complexity of Eval(g) is unknown: found no tractable form, and no scalar multiple
+        The complexity of Eval(g) is unknown: no tractable form was found, nor a scalar multiple
         or Galois conjugate of g with the non-negative algebraic weights that Theorem 1 needs.
     """
 
@@ -125,7 +125,9 @@ class Classification(SageObject):
             return f"The complexity of Eval(g) is unknown: {self._doubt()}."
         domain = self._tensor._domain
         witnesses = [
-            label_repr(domain.labels(w) if isinstance(w, tuple) else domain.spins[w])
+            f"({', '.join(map(label_repr, domain.labels(w)))})"
+            if isinstance(w, tuple)
+            else label_repr(domain.spins[w])
             for w in self._obstruction.witnesses
         ]
         subject = self._conjugate.description() if self._conjugate else "g"
@@ -140,7 +142,7 @@ class Classification(SageObject):
                 "give weights in an exact field, or polynomials over one"
             )
         return (
-            "found no tractable form, and no scalar multiple or Galois conjugate of g with the "
+            "no tractable form was found, nor a scalar multiple or Galois conjugate of g with the "
             f"non-negative algebraic weights that {self._theorem()} needs"
         )
 
@@ -159,7 +161,7 @@ class Classification(SageObject):
     def _latex_(self) -> str:
         shown, others = self._listed()
         return prose_latex(
-            wrapped(self._statement()),
+            wrapped(self._statement(), width=70),  # the line of an article
             [rf"\quad {component._latex_()}" for component in shown]
             + [rf"\quad \text{{{line}}}" for line in others],
         )

@@ -7,7 +7,6 @@ weights it is complete, so an obstruction proves that the form does not exist.
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations_with_replacement
 from typing import Any
@@ -129,12 +128,10 @@ class Quotient:
                 return self.fail("product", *map(self.representatives, (first, multiset)))
         fibres = []
         for members, ratios, unit in zip(self.classes, self.ratios, units):
-            if not self.matches_first_class(ratios, unit):
+            positions = self.matching(ratios, unit)
+            if positions is None:
                 return self.fail("weights", self.classes[0][0], members[0])
-            spins: dict[Any, list[int]] = {}
-            for z, ratio in zip(members[::-1], ratios[::-1]):
-                spins.setdefault(ratio / unit, []).append(z)
-            fibres.append([spins[ratio].pop() for ratio in self.ratios[0]])
+            fibres.append([members[i] for i in positions])
         return fibres
 
     def scale(self, fibres: Any) -> Any:
@@ -145,13 +142,28 @@ class Quotient:
     def rescaled(self, multiset: Multiset, units: Sequence) -> Any:
         return self.entries[multiset] * prod([units[alpha] for alpha in multiset])
 
-    def matches_first_class(self, ratios: Sequence, unit: Any) -> bool:
-        return Counter(ratio / unit for ratio in ratios) == Counter(self.ratios[0])
+    def matching(self, ratios: Sequence, unit: Any) -> list[int] | None:
+        """Return the order in which ``ratios`` over ``unit`` are those of the first class."""
+        if len(ratios) != len(self.ratios[0]):
+            return None
+        unmatched: dict[Any, list[int]] = {}
+        for i in reversed(range(len(ratios))):
+            unmatched.setdefault(ratios[i] / unit, []).append(i)
+        positions = []
+        for ratio in self.ratios[0]:
+            # In Sage 9.5, equal fractions of polynomials may have different hashes.
+            places = unmatched.get(ratio) or next(
+                (places for key, places in unmatched.items() if places and key == ratio), None
+            )
+            if places is None:
+                return None
+            positions.append(places.pop())
+        return positions
 
     def balanced_units(self) -> list | None:
         """Scale the classes by backtracking, when their weights sum to zero."""
         choices = [
-            [unit for unit in dict.fromkeys(ratios) if self.matches_first_class(ratios, unit)]
+            [unit for unit in dict.fromkeys(ratios) if self.matching(ratios, unit)]
             for ratios in self.ratios
         ]
         ordered = sorted(self.entries, key=max)

@@ -13,6 +13,7 @@ from sage.rings.rational_field import QQ
 
 from sage_hypdich.evaluation.networks.coordinates import coordinates_of
 from sage_hypdich.tensors.weights import is_zero
+from sage_hypdich.tensors.working_ring import power
 
 
 class Monomial:
@@ -41,7 +42,7 @@ class Monomial:
             return ring.zero()
         values = [(b.expand(ring) if isinstance(b, Sum) else b, e) for b, e in self.powers]
         if coordinates_of(ring) is None or not ring.has_coerce_map_from(QQ):
-            return prod([base**exponent for base, exponent in values], ring.one())
+            return prod([power(base, exponent) for base, exponent in values], ring.one())
         # Huge fractions spend their time on gcds, so denominators are divided out once.
         denominators = [
             base.denominator() if hasattr(base, "denominator") else 1 for base, _ in values

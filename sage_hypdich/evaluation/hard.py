@@ -95,12 +95,12 @@ class HardJob:
         if algorithm == "search":
             self.routes.append(Search(weighted, self.residues, runner, limits.work))
             return
-        planner = Planner(weighted, self.residues, marginals)
+        planner = Planner(weighted, self.residues, runner, marginals)
         if algorithm is None and planner.least() > _SEARCH_FROM and _suits_search(weighted):
             with suppress(WorkLimitError):
                 ceiling = min(planner.least(), limits.work)
                 self.routes.append(Search(weighted, self.residues, runner, ceiling, 300 * ceiling))
-        planner.refine(runner, min([limits.work, *(route.work for route in self.routes)]))
+        planner.refine(min([limits.work, *(route.work for route in self.routes)]))
         certain = math.inf
         for contraction in sorted(planner.best.values(), key=lambda plan: plan.is_estimated):
             # A route whose work is known needs no fallback.

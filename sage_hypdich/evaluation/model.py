@@ -13,7 +13,7 @@ from sage.rings.integer import Integer
 
 from sage_hypdich.evaluation.sectors import Sector, find_sectors
 from sage_hypdich.hypergraphs.instance import Instance
-from sage_hypdich.labels import counted, label_repr
+from sage_hypdich.labels import abridged, counted, label_repr
 from sage_hypdich.tensors.domain import Domain
 from sage_hypdich.tensors.element import SymmetricTensorElement
 from sage_hypdich.tensors.tables import Table
@@ -81,7 +81,8 @@ def _family(g: Any, sizes: list[int]) -> list[SymmetricTensorElement]:
         except TypeError as error:
             raise TypeError(
                 f"a function g must map the size of an edge to a tensor ({error}); "
-                "for a function of spins, use SymmetricTensor(g, domain)"
+                "fix other arguments as in lambda r: spin_models.weak_coloring(2, r), "
+                "or for a function of spins, use SymmetricTensor(g, domain)"
             ) from error
         if tensor.arity() != size:
             raise ValueError(f"g({size}) has arity {tensor.arity()}; it must have arity {size}")
@@ -108,11 +109,14 @@ def check_sizes(instance: Instance, arities: list[int]) -> None:
     for size in instance.edge_sizes:
         if size not in arities:
             edge = instance.edge(int(np.argmax(instance.sizes == size)))
-            way_out = "pass a list of tensors, or a function from the size of an edge to a tensor"
+            way_out = (
+                f"for the sizes {abridged(instance.edge_sizes)}, pass a list of tensors with one "
+                "for each, or a function from the size of an edge to a tensor"
+            )
             raise ValueError(
                 f"the edge {label_repr(edge)} has {counted(size, 'vertex', 'vertices')}, but g has "
                 f"arity {' or '.join(map(str, arities))}; "
-                + (f"for edges of several sizes, {way_out}" if size else "remove the empty edge")
+                + (way_out if size else "remove the empty edge")
             )
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from sage_hypdich.evaluation.model import Model, model_for, pins_for
 from sage_hypdich.hypergraphs.conversion import as_instance
 from sage_hypdich.hypergraphs.instance import Instance
+from sage_hypdich.tensors.element import SymmetricTensorElement
 
 
 class Piece(NamedTuple):
@@ -37,6 +38,8 @@ class Problem:
     @classmethod
     def of(cls, G: Any, g: Any, vertices: Any, fixed: Any, vertex_weights: Any) -> Problem:
         """Read the arguments of :func:`~sage_hypdich.partition_function`."""
+        if isinstance(G, SymmetricTensorElement):
+            raise TypeError("the hypergraph comes first and the tensor second; swap them")
         instance = as_instance(G, vertices)
         model = model_for(instance, g, vertex_weights)
         return cls(instance, model, pins_for(instance, model.domain, fixed))

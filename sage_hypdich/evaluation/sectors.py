@@ -34,7 +34,7 @@ from sage_hypdich.evaluation.networks.automata import (
 from sage_hypdich.jobs.limits import Limits
 from sage_hypdich.tensors.tables import CyclicProduct, EquationTable, Multiset, Table
 from sage_hypdich.tensors.weights import is_zero
-from sage_hypdich.tensors.working_ring import field_of
+from sage_hypdich.tensors.working_ring import field_of, power
 
 
 class Equations(NamedTuple):
@@ -93,7 +93,7 @@ class Sector:
 
     def spin_weight(self, z: int, degrees: Sequence[int]) -> Any:
         """Return the share of `z` at a vertex with these degrees, one for each size of edge."""
-        powers = (ratios[z] ** d for ratios, d in zip(self.ratios.values(), degrees) if d)
+        powers = (power(ratios[z], d) for ratios, d in zip(self.ratios.values(), degrees) if d)
         return prod(powers, self.vertex_weights[z])
 
     def fibre_weight(self, alpha: int, degrees: Sequence[int]) -> Any:

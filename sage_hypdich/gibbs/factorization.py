@@ -49,10 +49,12 @@ class FactoredValue(SageObject):
         return iter(self._powers)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, FactoredValue) and self._powers == other._powers
+        if isinstance(other, FactoredValue):
+            return self._powers == other._powers or self == other.value()
+        return bool(self.value() == other)
 
     def __hash__(self) -> int:
-        return hash(tuple(exponent for _, exponent in self._powers))
+        return hash(self.value())
 
     def _written(self, show: Any, brackets: str, power: str, times: str) -> str:
         factors = []

@@ -110,8 +110,8 @@ class ContractionLaw:
 
     def _prepare(self, runner: Runner) -> None:
         """Build the tables, or else choose the variable to draw first."""
-        planner = Planner(self.job.weighted, self.job.residues, True, [InRing])
-        planner.refine(runner, runner.limits.work)
+        planner = Planner(self.job.weighted, self.job.residues, runner, True, [InRing])
+        planner.refine(runner.limits.work)
         plan: Any = planner.best[InRing]
         first = plan.tree.heaviest_variable(plan.cost.cells, plan.sizes)
         affordable = max(_TABLE_STEPS, _TABLE_EVALUATIONS * self.job.routes[0].work)

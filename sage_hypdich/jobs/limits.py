@@ -20,6 +20,8 @@ DEFAULT_WORK_LIMIT = 3 * 10**11
 # Estimates are floats, and this keeps their sums and products finite.
 HUGE = 1e150
 
+_YEAR = 3.2e16  # steps
+
 
 class WorkLimitError(RuntimeError):
     r"""
@@ -35,7 +37,7 @@ class WorkLimitError(RuntimeError):
         ....:     G.partition_function(g)
         ....: except WorkLimitError as error:
         ....:     print(error)
-        contraction needs about ... steps, and the limit is 3e+11 steps;
+        contraction needs about ... steps (... years on one core), and the limit is 3e+11 steps;
         pass a larger work_limit= to try anyway
     """
 
@@ -109,7 +111,9 @@ class Limits(NamedTuple):
             ("memory", memory, self.memory, format_bytes),
         ]:
             if need > limit:
+                is_hopeless = name == "work" and _YEAR < need < HUGE
+                years = f" ({need / _YEAR:.2g} years on one core)" if is_hopeless else ""
                 raise WorkLimitError(
-                    f"{what} needs about {show(need)}, and the limit is {show(limit)}; "
+                    f"{what} needs about {show(need)}{years}, and the limit is {show(limit)}; "
                     f"pass a larger {name}_limit= to try anyway"
                 )

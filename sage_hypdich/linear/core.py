@@ -132,6 +132,9 @@ class Core:
         runner.limits.require("the dense core of the linear system", work, memory)
         runner.progress.expect(work)
         matrix = packing.zeros(rows, columns)
+        # Otherwise the first column would map every page, in one call that Ctrl-C cannot stop.
+        for part in np.array_split(matrix, matrix.nbytes // 2**24 + 1):
+            part.fill(0)
         constraints = self.constraints if rows == self.size else self.sample(rows, len(echelons))
 
         def fill(line: int) -> None:

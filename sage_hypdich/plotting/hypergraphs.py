@@ -24,6 +24,9 @@ from sage_hypdich.plotting.style import caption, colours, finished, plain
 #: The most vertices and edges together in a picture, and the most vertices that are labelled.
 MAX_ITEMS, _LABELLED = 20_000, 40
 
+# Yellow lines are hard to see on white.
+_EDGE_COLOURS = [colour for colour in colours(8) if colour != "#F0E442"]
+
 
 def _layout(G: Instance, pos: Mapping | None, default: Mapping | None = None) -> np.ndarray:
     """Return a point for each vertex."""
@@ -40,13 +43,40 @@ def _layout(G: Instance, pos: Mapping | None, default: Mapping | None = None) ->
     ):
         pos = {vertex: vertex for vertex in G.vertices}
     else:
-        incidences = [(v, G.order + e) for e, scope in enumerate(G.scopes()) for v in set(scope)]
-        graph = Graph([range(G.order + len(G.sizes)), incidences], format="vertices_and_edges")
+        return _packed_layout(G)
+    return np.array([[float(x) for x in pos[vertex]] for vertex in G.vertices]).reshape(-1, 2)
+
+
+def _spring_layout(graph: Graph, order: int) -> dict[int, np.ndarray]:
+    """Place the vertices below ``order`` of a connected incidence graph, about 1 apart."""
+    vertices = sorted(v for v in graph if v < order)
+    if len(vertices) <= 9 and graph.size() >= 2.5 * len(vertices):
+        # On a circle, no three are in line, so every edge of a small design shows.
+        angles = 2 * math.pi * np.arange(len(vertices)) / len(vertices)
+        points = np.column_stack([np.sin(angles), np.cos(angles)])
+    else:
         # A fixed seed gives the same picture each time, and leaves the user's random numbers alone.
         with seed(0):
-            spring = graph.layout_spring(by_component=True, iterations=500 if G.order < 300 else 50)
-        pos = {vertex: spring[v] for v, vertex in enumerate(G.vertices)}
-    return np.array([[float(x) for x in pos[vertex]] for vertex in G.vertices]).reshape(-1, 2)
+            spring = graph.layout_spring(iterations=500 if len(vertices) < 1000 else 50)
+        points = np.array([spring[v] for v in vertices], dtype=float)
+    points -= points.min(axis=0)
+    return dict(zip(vertices, points * (math.sqrt(len(vertices)) - 1) * 1.5 / (points.max() or 1)))
+
+
+def _packed_layout(G: Instance) -> np.ndarray:
+    """Lay out each connected component, and put them in rows, the tallest first."""
+    incidences = [(v, G.order + e) for e, scope in enumerate(G.scopes()) for v in set(scope)]
+    graph = Graph([range(G.order), incidences], format="vertices_and_edges")
+    parts = [_spring_layout(part, G.order) for part in graph.connected_components_subgraphs()]
+    boxes = [np.max(list(part.values()), axis=0) + 1 for part in parts]
+    width = 1.2 * math.sqrt(sum(box.prod() for box in boxes))
+    points, x, top, bottom = np.zeros((G.order, 2)), 0.0, 0.0, 0.0
+    for part, box in sorted(zip(parts, boxes), key=lambda pair: -pair[1][1]):
+        if x + box[0] > width:
+            x, top = 0.0, bottom
+        points[list(part)] = np.array(list(part.values())) + np.array([x, top - box[1]])
+        x, bottom = x + box[0], min(bottom, top - box[1])
+    return points
 
 
 def _radius(points: np.ndarray) -> float:
@@ -69,7 +99,7 @@ def _outline(points: np.ndarray, margin: float) -> list:
 def _edges(G: Instance, points: np.ndarray, radius: float, palette: Sequence) -> list[Graphics]:
     """Draw pairs as lines and other edges as stars. In a large picture they would only clutter."""
     parts = []
-    for number, scope in enumerate(G.scopes() if len(G.sizes) <= 500 else ()):
+    for number, scope in enumerate(G.scopes() if len(G.sizes) <= 1000 else ()):
         members, colour = points[sorted(set(scope))], palette[number % len(palette)]
         if len(members) == 2:
             parts.append(line2d(members.tolist(), color=colour, zorder=1))
@@ -93,7 +123,7 @@ def plot_gadget(G: Instance, terminals: int, pos: Mapping | None, **options: Any
     """Draw a hypergraph whose first vertices are terminals."""
     points = _layout(G, pos)
     radius = _radius(points)
-    parts = _edges(G, points, radius, [c for c in colours(8) if c != "#F0E442"])
+    parts = _edges(G, points, radius, _EDGE_COLOURS)
     for v, centre in enumerate(points):
         if v < terminals:
             square = centre + 0.9 * radius * np.array([(1, 1), (1, -1), (-1, -1), (-1, 1)])
@@ -116,7 +146,8 @@ def plot_spins(
     """Draw each vertex as a pie chart, with ``shares[v][z]`` of it in the colour of `z`."""
     points = _layout(G, pos, default)
     radius, palette = _radius(points), colours(len(spins))
-    parts = _edges(G, points, radius, ["#888888"])
+    is_tangled = len(G.sizes) <= 30 and G.sizes.max(initial=0) > 2
+    parts = _edges(G, points, radius, _EDGE_COLOURS if is_tangled else ["#888888"])
     for vertex, centre, share in zip(G.vertices, points, shares):
         ends = np.cumsum([0, *share])
         slices = zip(ends, ends[1:], palette) if ends[-1] else [(0, 1, "#DDDDDD")]

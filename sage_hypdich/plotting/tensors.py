@@ -13,6 +13,7 @@ from sage.plot.polygon import polygon2d
 from sage.rings.complex_double import CDF
 
 from sage_hypdich.dichotomy.components import BipartiteComponent, EquationComponent
+from sage_hypdich.labels import exact_form
 from sage_hypdich.plotting.style import caption, finished, plain
 from sage_hypdich.tensors.element import SymmetricTensorElement
 from sage_hypdich.tensors.tables import multiset_count
@@ -64,13 +65,14 @@ def plot_tensor(g: SymmetricTensorElement, **options: Any) -> Graphics:
     shown = min(max(_CELLS // max(q * q, 1), 1), 16)
     rests = list(islice(combinations_with_replacement(spins, depth), shown))
     rows = [(z,) for z in spins] if table.arity > 1 else [()]
-    cells = {
-        (n, i, j): _number(weight)
+    weights = {
+        (n, i, j): weight
         for n, rest in enumerate(rests)
         for i, row in enumerate(rows)
         for j, z in enumerate(spins)
         if not is_zero(weight := table[tuple(sorted((*rest, *row, z)))])
     }
+    cells = {cell: _number(weight) for cell, weight in weights.items()}
     greatest = max((abs(number) for number in cells.values() if number), default=1)
     across = min(len(rests), 4) if len(rests) != 9 else 3
     longest = max(map(len, names), default=1)
@@ -84,6 +86,15 @@ def plot_tensor(g: SymmetricTensorElement, **options: Any) -> Graphics:
         _rectangle(corners[n][0] + j, corners[n][1] - i, 1, 1, rgbcolor=_shade(number, greatest))
         for (n, i, j), number in cells.items()
     ]
+    labels = {
+        cell: plain(exact_form(weight)) for cell, weight in weights.items() if across * q <= 20
+    }
+    # The weights are written in, where they fit and the shades do not say all.
+    if set(labels.values()) - {"1"} and across * q * max(map(len, labels.values())) <= 48:
+        for (n, i, j), label in labels.items():
+            centre = corners[n][0] + j + 0.5, corners[n][1] - i - 0.5
+            is_dark = sum(_shade(cells[n, i, j], greatest)) < 1.9
+            parts.append(caption(label, centre, color="white" if is_dark else "black"))
     for rest, (x, y) in zip(rests, corners):
         parts.append(_rectangle(x, y, q, len(rows), fill=False, color="black", thickness=0.7))
         if rest:

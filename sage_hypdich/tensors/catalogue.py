@@ -11,6 +11,7 @@ from numbers import Integral
 from typing import Any
 
 from sage.combinat.designs.incidence_structures import IncidenceStructure
+from sage.rings.finite_rings.integer_mod_ring import IntegerModRing_generic
 from sage.rings.integer_ring import ZZ
 from sage.structure.element import Matrix, parent
 
@@ -30,6 +31,8 @@ from sage_hypdich.tensors.weights import convert_weights
 def _moduli(group: Any) -> list[int]:
     if isinstance(group, Integral):
         orders = [group]
+    elif isinstance(group, IntegerModRing_generic):
+        orders = [group.order()]
     elif hasattr(group, "gens_orders"):
         orders = list(group.gens_orders())
     elif hasattr(group, "invariants"):
@@ -47,7 +50,7 @@ def _moduli(group: Any) -> list[int]:
 
 
 def _target(group: Any, moduli: list[int], target: Any) -> list[int]:
-    if parent(target) is group:
+    if parent(target) is group and not isinstance(group, IntegerModRing_generic):
         is_multiplicative = hasattr(target, "exponents")
         return list(target.exponents() if is_multiplicative else group.gens_vector(target))
     if isinstance(target, Iterable):
@@ -83,7 +86,7 @@ def equation(
 
     INPUT:
 
-    - ``group`` -- a list of moduli, an ``AbelianGroup`` or an ``AdditiveAbelianGroup``
+    - ``group`` -- a list of moduli, ``Zmod(n)``, an ``AbelianGroup`` or an ``AdditiveAbelianGroup``
     - ``arity`` -- the number `r` of terms
     - ``target`` -- the element `a`, as a group element or one integer for each modulus
     - ``weights`` -- the `\lambda_i`

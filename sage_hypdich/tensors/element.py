@@ -174,6 +174,21 @@ class SymmetricTensorElement(ModuleElement):
             return self.parent().change_ring(ring)._from_entries(dict(zip(table.entries, weights)))
         return self.parent()._from_table(table.with_parameters(ring, weights))
 
+    def subs(self, *args: Any, **values: Any) -> SymmetricTensorElement:
+        r"""
+        Substitute for the variables in the weights, as ``subs`` does in each of them.
+
+        EXAMPLES::
+
+            sage: from sage_hypdich import spin_models
+            sage: g = spin_models.potts(2, 2, x)
+            sage: g.subs(x=1).is_tractable(), g.subs({x: 2}).is_tractable()
+            (True, False)
+        """
+        substituted = [weight.subs(*args, **values) for weight in self._table.parameters()]
+        ring, weights = convert_weights(substituted, where=lambda _: "a weight")
+        return self.parent()._from_table(self._table.with_parameters(ring, weights))
+
     def marginal(self, k: int) -> SymmetricTensorElement:
         r"""
         Return the paper's `f^{[k]}`: the sum of `g` over all but ``k`` of its arguments.
@@ -284,7 +299,8 @@ class SymmetricTensorElement(ModuleElement):
         r"""
         Draw the slices of the tensor as shaded matrices, with a zero weight left white.
 
-        The spins of a tractable tensor are ordered by group element, so that the equation shows.
+        Positive weights are blue, negative ones red, complex ones purple, and others grey. The
+        spins of a tractable tensor are ordered by group element, so that the equation shows.
         ``options`` are those of Sage's ``show``.
 
         EXAMPLES::

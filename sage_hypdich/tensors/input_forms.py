@@ -76,6 +76,11 @@ class _Reader:
             data = _components_of(data)
         if hasattr(data, "index_generator"):
             return self.read_components(data)
+        if isinstance(data, Expression) and not hasattr(data.parent(), "arguments"):
+            raise TypeError(
+                f"the formula {data} does not say which variables are spins; "
+                "define a function such as f(x, y, z) = ..., and pass f"
+            )
         if callable(data):
             return self.read_callable(data)
         raise TypeError(
@@ -88,7 +93,12 @@ class _Reader:
         self.domain = as_domain(spins) if self.given_domain is None else self.given_domain
         self.arity = as_arity(arity) if self.given_arity is None else self.given_arity
         if self.arity != arity:
-            raise ValueError(f"arity={self.arity}, but the data has arity {arity}; drop arity=")
+            way_out = "drop arity=" + (
+                ", or for weights by the number of ones, pass lambda *spins: weights[sum(spins)]"
+                if arity == 1
+                else ""
+            )
+            raise ValueError(f"arity={self.arity}, but the data has arity {arity}; {way_out}")
 
     def set_cube(self, q: int, arity: int, first: int = 0) -> None:
         self.set_shape(range(first, first + q), arity)

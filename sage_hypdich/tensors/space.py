@@ -49,7 +49,7 @@ class SymmetricTensorSpace(UniqueRepresentation, Module):
         sage: (g / 3).parent() is SymmetricTensorSpace(QQ, [0, 1], 3)
         True
 
-    TESTS::
+    It passes the tests of its category::
 
         sage: TestSuite(V).run()
         sage: TestSuite(SymmetricTensorSpace(AA, 'ud', 2)).run()

@@ -15,9 +15,11 @@ from functools import cached_property
 from itertools import combinations_with_replacement, product
 from typing import Any, Union
 
+from sage.categories.integral_domains import IntegralDomains
 from sage.misc.misc_c import prod
 
 from sage_hypdich.tensors.weights import is_zero, same_weight
+from sage_hypdich.tensors.working_ring import field_of
 
 Multiset = tuple[int, ...]
 
@@ -193,7 +195,8 @@ class EquationTable:
         return self.scale * prod(self.weights[z % s] for z in multiset)
 
     def __bool__(self) -> bool:
-        if self.ring.is_exact() and not self.ring.is_integral_domain():
+        # With zero divisors, every product of the weights may vanish.
+        if self.ring.is_exact() and not (field_of(self.ring) or self.ring in IntegralDomains()):
             return bool(self.entries)
         return not is_zero(self.scale) and bool(self.used)
 

@@ -64,8 +64,9 @@ def _decimal(x: Any) -> Any:
     if abs(short - exact) > abs(exact) / 2**bits:
         raise RoundedWeightError(
             f"the float {x} has more than {digits} significant digits, so it has been rounded, "
-            "and rounding changes the classification; give an exact value such as 1/3 or "
-            "sqrt(2), or choose a base_ring, such as QQ or RDF"
+            "and rounding changes the classification; give an exact value such as 1/3, sqrt(2) or "
+            "exp(1/2), or choose a base_ring, such as QQ or RDF, in SymmetricTensor; any tensor "
+            "can also be rounded afterwards with change_ring(RDF)"
         )
     return _rational(short)
 

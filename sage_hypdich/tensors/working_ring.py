@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from sage.arith.power import generic_power
 from sage.misc.misc_c import prod
 from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
@@ -61,6 +62,12 @@ def quotient(a: Any, b: Any) -> Any:
     """Return `a/b` in the fraction field of a working ring. Sage's ``/`` may land in another."""
     field = field_of(a.parent())
     return field(a) / field(b)
+
+
+def power(base: Any, exponent: int) -> Any:
+    """Return a power. That of Sage's polynomials would drop coefficients like `O(3^2)`."""
+    is_vague = is_polynomial_ring(base.parent()) and not base.parent().is_exact()
+    return generic_power(base, exponent) if is_vague else base**exponent
 
 
 def integral(value: Any, ring: Any) -> Any:
@@ -200,11 +207,11 @@ def _expand(expression: Any, atom: Callable[[Any], Any]) -> Any:
         return sum(_expand(operand, atom) for operand in operands)
     if name == "mul_vararg":
         return prod(_expand(operand, atom) for operand in operands)
-    if name == "pow" and (power := _rational(operands[1]) or 0) in range(1, _MAX_POWER):
-        return _expand(operands[0], atom) ** int(power)
+    if name == "pow" and (k := _rational(operands[1]) or 0) in range(1, _MAX_POWER):
+        return _expand(operands[0], atom) ** int(k)
     if name == "exp":
         (exponent,) = operands
         coefficient = exponent.operands()[-1] if _operation(exponent) == "mul_vararg" else exponent
-        if 1 < (power := abs(_rational(coefficient) or QQ.one()).numerator()) < _MAX_POWER:
-            return atom((exponent / power).exp()) ** power
+        if 1 < (k := abs(_rational(coefficient) or QQ.one()).numerator()) < _MAX_POWER:
+            return atom((exponent / k).exp()) ** k
     return atom(expression)

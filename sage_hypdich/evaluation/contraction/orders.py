@@ -7,7 +7,7 @@ from __future__ import annotations
 import heapq
 import math
 from collections.abc import Callable, Iterable, Sequence
-from itertools import accumulate
+from itertools import accumulate, chain
 
 import numpy as np
 
@@ -72,7 +72,7 @@ def _breadth_first(neighbours: list[set[int]], starts: Iterable[int]) -> dict[in
     distance = dict.fromkeys(starts, 0)
     queue = list(distance)
     for v in queue:
-        for u in sorted(neighbours[v] - distance.keys(), key=lambda u: (len(neighbours[u]), u)):
+        for _, u in sorted((len(neighbours[u]), u) for u in neighbours[v] if u not in distance):
             distance[u] = distance[v] + 1
             queue.append(u)
     return distance
@@ -91,6 +91,20 @@ def sweep_orders(network: Network) -> list[list[int]]:
         side.append(min(closer, key=lambda u: (len(neighbours[u]), u)))
     sweeps = [everything, distance, _breadth_first(neighbours, side)]
     return [list(dict.fromkeys([*sweep, *everything])) for sweep in sweeps]
+
+
+def front_bits(network: Network, order: Sequence[int]) -> float:
+    """Return the most bits in the variables that a sweep has met and not yet finished with."""
+    times = np.argsort(order)
+    lengths = np.array([len(scope) for scope in network.scopes if scope])
+    variables = np.fromiter(chain.from_iterable(network.scopes), np.int64)
+    completed = np.maximum.reduceat(times[variables], lengths.cumsum() - lengths).repeat(lengths)
+    first, last = np.full(len(times), len(times) - 1), np.zeros_like(times)
+    np.minimum.at(first, variables, completed)
+    np.maximum.at(last, variables, completed)
+    bits = np.log2(network.sizes)
+    changes = np.bincount(first, bits, len(times)) - np.bincount(last, bits, len(times))
+    return float(changes.cumsum().max())
 
 
 class _Forest:

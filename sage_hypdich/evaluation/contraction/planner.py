@@ -21,6 +21,9 @@ from sage_hypdich.jobs.runner import Runner
 # The share of the work that annealing may take, and the most steps.
 _SHARE, _MAX_ANNEALING = 1 / 6, 5e9
 
+# A network of more factors than this gets no tree for a sweep that is plainly too wide.
+_LARGE = 10**4
+
 
 class Planner:
     """The ``best`` contraction found so far by each of ``methods`` that the ring allows."""
@@ -29,10 +32,12 @@ class Planner:
         self,
         weighted: WeightedNetwork,
         residues: Residues | None,
+        runner: Runner,
         marginals: bool = False,
         methods: Sequence[type[Contraction]] = (Dense, Sparse, InRing),
     ) -> None:
         self.weighted, self.residues, self.marginals = weighted, residues, marginals
+        self.tick = runner.progress.advance
         self.methods = methods if residues else [InRing]
         self.best: dict[type, Contraction] = {}
         network = weighted.network
@@ -44,6 +49,8 @@ class Planner:
             self.consider(self.tree, Dense, Sparse)
         if self.is_worth(12):
             sweeps = orders.sweep_orders(network)
+            if len(network.scopes) > _LARGE:
+                sweeps = [order for order in sweeps if orders.front_bits(network, order) <= 64]
             trees = [self.tree, *(orders.eliminating(network, order) for order in sweeps[:2])]
             self.tree = min(trees, key=Tree.dense_steps)
             self.consider(self.tree, Dense if Dense in self.methods else InRing)
@@ -61,12 +68,13 @@ class Planner:
         return bool(network.sizes) and self.least() > threshold
 
     def consider(self, tree: Tree, *methods: type[Contraction]) -> None:
+        self.tick()
         for method in methods:
             if method in self.methods:
                 plan = method(self.weighted, tree, self.residues, self.marginals)
                 self.best[method] = min(self.best.get(method, plan), plan, key=lambda p: p.work)
 
-    def refine(self, runner: Runner, ceiling: float) -> None:
+    def refine(self, ceiling: float) -> None:
         """Anneal the tree, knowing that no plan of more than ``ceiling`` steps will be run."""
         if not self.is_worth(12):
             return
@@ -80,7 +88,7 @@ class Planner:
             stake = min(work, rival * math.sqrt(rival / work))
             if spent > min(_SHARE * stake, _MAX_ANNEALING):
                 break
-            candidate = orders.annealed(self.tree, sweeps, seed, runner.progress.advance)
+            candidate = orders.annealed(self.tree, sweeps, seed, self.tick)
             self.tree = min(self.tree, candidate, key=Tree.dense_steps)
             sweeps = min(2 * sweeps, 25600)
         if self.tree is not start:

@@ -115,14 +115,15 @@ class Tree:
         The zeros of the factors inside a table are taken to be independent. They are not, and
         that would undercount the cells badly, so only one factor for each variable is counted.
         """
-        network = self.network
+        network, bits = self.network, [(size - 1).bit_length() for size in sizes]
+        if not self.is_complete or sum(bits[v] for v in max(self.legs, key=len)) > 64:
+            return Cost(HUGE, self.dense_cost(sizes).cells)
         cells = [
             _cells(scope, sizes) * factor.density(tuple(range(len(scope))))
             for scope, factor in zip(network.scopes, network.factors)
         ]
         inside = [[i] if factor.has_zeros else [] for i, factor in enumerate(network.factors)]
-        bits = [(size - 1).bit_length() for size in sizes]
-        products = 0.0 if self.is_complete else HUGE
+        products = 0.0
 
         def axes(i: int, legs: frozenset[int]) -> tuple[int, ...]:
             return tuple([j for j, v in enumerate(network.scopes[i]) if v in legs])

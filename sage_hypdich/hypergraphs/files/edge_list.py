@@ -102,7 +102,7 @@ def _label(field: str, rows: Rows) -> Label:
     else:
         return field
     raise rows.error(
-        _row_of(field, rows), f"{problem}; remove it, or put the whole name in double quotes"
+        _row_of(field, rows), f"{problem}; remove that, or put the whole name in double quotes"
     )
 
 
