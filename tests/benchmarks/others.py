@@ -1,5 +1,6 @@
 """Small jobs, certificates, sampling, files, workers and the import."""
 
+import compileall
 import random
 import subprocess
 import sys
@@ -15,6 +16,7 @@ from reference import random_hypergraph
 from sage.all import designs
 from tractable import random_edges
 
+import sage_hypdich
 from sage_hypdich import (
     GibbsDistribution,
     WorkLimitError,
@@ -94,7 +96,7 @@ def reading(path):
 
 
 def on_workers(count):
-    edges, g = instances.grid(26)[0], spin_models.potts(2, 2, 2)
+    edges, g = instances.grid(25)[0], spin_models.potts(2, 2, 2)
     return lambda: partition_function(edges, g, executor=ThreadPoolExecutor(count))
 
 
@@ -129,12 +131,13 @@ def run():
     one, two = (measure(partial(on_workers, count)) for count in (1, 2))
     check("workers", one.value == two.value)
     row(
-        "Ising, 26 x 26 grid: two workers",
+        "Ising, 25 x 25 grid: two workers",
         two,
         f"one: {one}",
         f"{one.seconds / two.seconds:.3g}x",
         "1.7x",
     )
+    compileall.compile_dir(sage_hypdich.__path__[0], quiet=1)  # as pip does on installing
     code = "import sage.all, time; t = time.time(); import sage_hypdich; print(time.time() - t)"
     times = sorted(float(subprocess.check_output([sys.executable, "-c", code])) for _ in range(3))
     row("import sage_hypdich", f"{times[1]:.2g} s", "", "", "0.2 s")

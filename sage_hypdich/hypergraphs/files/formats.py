@@ -4,12 +4,9 @@ Reading and writing a file in the format that its name suggests
 
 from __future__ import annotations
 
-import gc
 import os
 import re
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +18,7 @@ from sage_hypdich.hypergraphs.files import edge_list, hif, hmetis
 from sage_hypdich.hypergraphs.files.atomic import write_atomically
 from sage_hypdich.hypergraphs.files.contents import Losses, excerpt
 from sage_hypdich.hypergraphs.files.decoding import decode
+from sage_hypdich.jobs.isolation import collector_paused
 
 _EXTENSIONS = {
     "hif": ("hif", "json"),
@@ -93,7 +91,8 @@ def read_hypergraph(
         text, guessed = decode(data, encoding)
         if not text or text.isspace():
             raise ValueError("the file is empty; check that it was saved completely")
-        with _collector_paused():
+        # The collector would search millions of new lists, none of them in a cycle.
+        with collector_paused():
             if format in _SEPARATORS:
                 G = edge_list.parse(text, separator, header, tabular=format == "tsv")
             else:
@@ -197,18 +196,6 @@ def _check_options(format: str, encoding: Any, header: Any, separator: Any) -> N
             f"header= and separator= are for edge lists, not for the format {format!r}; "
             "drop them, or pass format='edgelist'"
         )
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Spare the garbage collector from searching millions of new lists, none of them in a cycle."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 def _warn(path: str, losses: Losses) -> None:
