@@ -39,8 +39,10 @@ def collector_paused() -> Iterator[None]:
     finally:
         if _pauses and _pauses.pop():
             # A collection is overdue, and must not fall to a thread that is just finishing.
-            gc.collect(0)
-            gc.enable()
+            try:
+                gc.collect(0)
+            finally:
+                gc.enable()
 
 
 def _resume_in_child() -> None:
