@@ -14,7 +14,7 @@ from reference import (
     random_tensor,
     random_tractable,
     symmetric_latin_squares,
-)  # fmt: skip
+)
 from sage.all import QQ, Graph, I, NumberField, designs, graphs, latex, matrix, polygen, prod, sqrt
 
 from sage_hypdich import Gadget, SymmetricTensor, partition_function, spin_models

@@ -13,7 +13,7 @@ from reference import (
     random_tractable,
     shuffled,
     symmetric_latin_squares,
-)  # fmt: skip
+)
 from sage.all import (
     AA,
     GF,

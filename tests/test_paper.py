@@ -13,7 +13,7 @@ from reference import (
     random_scopes,
     random_tensor,
     random_tractable,
-)  # fmt: skip
+)
 from sage.all import AA, QQ, Hypergraph, matrix
 
 from sage_hypdich import SymmetricTensor, paper, spin_models

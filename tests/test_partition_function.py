@@ -13,7 +13,7 @@ from reference import (
     random_scopes,
     random_tensor,
     random_tractable,
-)  # fmt: skip
+)
 from sage.all import (
     AA,
     GF,
@@ -27,7 +27,7 @@ from sage.all import (
     graphs,
     matrix,
     polygen,
-)  # fmt: skip
+)
 
 from sage_hypdich import SymmetricTensor, evaluation_plan, partition_function, spin_models
 from sage_hypdich.sage_methods import install_methods

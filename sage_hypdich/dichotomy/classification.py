@@ -125,9 +125,7 @@ class Classification(SageObject):
             return f"The complexity of Eval(g) is unknown: {self._doubt()}."
         domain = self._tensor._domain
         witnesses = [
-            f"({', '.join(map(label_repr, domain.labels(w)))})"
-            if isinstance(w, tuple)
-            else label_repr(domain.spins[w])
+            domain.arguments(w) if isinstance(w, tuple) else label_repr(domain.spins[w])
             for w in self._obstruction.witnesses
         ]
         subject = self._conjugate.description() if self._conjugate else "g"

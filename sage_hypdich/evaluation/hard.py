@@ -137,4 +137,4 @@ def _suits_search(weighted: WeightedNetwork) -> bool:
     network = weighted.network
     literals, clauses = formula_size(network)
     is_small = literals <= _SEARCH_SIZE[0] and clauses <= _SEARCH_SIZE[1]
-    return is_small and not network.outputs and any(factor.has_zeros for factor in network.factors)
+    return is_small and not network.outputs and network.has_zeros()

@@ -34,7 +34,7 @@ from sage_hypdich.evaluation.networks.automata import (
 from sage_hypdich.jobs.limits import Limits
 from sage_hypdich.tensors.tables import CyclicProduct, EquationTable, Multiset, Table
 from sage_hypdich.tensors.weights import is_zero
-from sage_hypdich.tensors.working_ring import field_of, power
+from sage_hypdich.tensors.working_ring import field_of, power, quotient
 
 
 class Equations(NamedTuple):
@@ -214,10 +214,10 @@ def _fit(table: Table, form: EquationForm) -> EquationForm | None:
         return form._replace(scale=field.zero())
     (first, *rest), weight = next(iter(entries.items()))
     variants = (tuple(sorted([first - first % s + i, *rest])) for i in range(s))
-    ratios = [field(entries.get(multiset, 0)) / field(weight) for multiset in variants]
+    ratios = [quotient(entries.get(multiset, field.zero()), weight) for multiset in variants]
     if not (product := prod([ratios[z % s] for z in rest], field.one())):
         return None
-    target, scale = form.group.sum(z // s for z in (first, *rest)), field(weight) / product
+    target, scale = form.group.sum(z // s for z in (first, *rest)), quotient(weight, product)
     fitted = EquationTable(field, table.arity, form.group.moduli, target, ratios, scale)
     if fitted.size_bound > len(entries) or fitted.entries != entries:
         return None

@@ -26,6 +26,7 @@ from sage_hypdich.jobs.runner import Runner
 from sage_hypdich.labels import counted, prose_latex
 from sage_hypdich.tensors.space import SymmetricTensorSpace
 from sage_hypdich.tensors.weights import common_ring, convert_weights, is_zero
+from sage_hypdich.tensors.working_ring import integral
 
 #: The most joint values of the vertices in an expectation.
 MAX_JOINT = 10**5
@@ -138,7 +139,7 @@ class GibbsDistribution(SageObject):
             76
         """
         model = self._problem.model
-        return model.restore(model.ring(self._value.expand(model.ring)))
+        return model.restore(integral(self._value.expand(model.ring), model.ring))
 
     def factored_partition_function(self) -> FactoredValue:
         r"""

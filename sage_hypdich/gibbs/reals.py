@@ -115,8 +115,7 @@ def real_model(model: Model) -> Model:
         is_exact = model.ring.is_exact()
         examples = {w if is_exact else id(w): m for m, w in reversed(table.entries.items())}
         for multiset in sorted(examples.values()):
-            spins = ", ".join(map(label_repr, model.domain.labels(multiset)))
-            _require_real(reals, table[multiset], f"g({spins})")
+            _require_real(reals, table[multiset], f"g{model.domain.arguments(multiset)}")
     if all(tensors[size] is model.tensors[size] for size in tensors):
         return model
     return Model(

@@ -81,9 +81,6 @@ class HardnessCertificate(SageObject):
     def __hash__(self) -> int:
         return hash((self._tensor, self._gadget, self._spins))
 
-    def _subject(self) -> str:
-        return "g" if self._conjugate.description() == "g" else "h"
-
     def _edges(self) -> str:
         edges = self._gadget.edges()
         if sum(map(len, edges)) > 60:
@@ -91,7 +88,8 @@ class HardnessCertificate(SageObject):
         return "edges " + ", ".join("{" + ", ".join(map(str, edge)) + "}" for edge in edges)
 
     def _repr_(self) -> str:
-        h, (x, y), (a, b, _, d) = self._subject(), map(label_repr, self._spins), self._minor.list()
+        h = self._conjugate.letter()
+        (x, y), (a, b, _, d) = map(label_repr, self._spins), self._minor.list()
 
         gap = exact_form(a * d - b * b)
 
@@ -127,7 +125,8 @@ class HardnessCertificate(SageObject):
             Consider the simple hypergraph with edges $\{s, u_{1}, u_{2}\}$, $\{t, u_{1}, u_{2}\}$.
             ...
         """
-        h, (x, y), (a, b, _, d) = self._subject(), map(label_latex, self._spins), self._minor.list()
+        h = self._conjugate.letter()
+        (x, y), (a, b, _, d) = map(label_latex, self._spins), self._minor.list()
         s, t = map(_symbol, self._gadget.terminals())
         edges = ", ".join(
             rf"$\{{{', '.join(map(_symbol, edge))}\}}$" for edge in self._gadget.edges()
@@ -229,7 +228,7 @@ class HardnessCertificate(SageObject):
             sage: g.classify().certificate().reason()
             'the Latin square of g is not an Abelian group equation (Lemma 17)'
         """
-        if self._subject() == "g":
+        if self._conjugate.letter() == "g":
             return self._reason
         return f"{self._reason}, where h is {self._conjugate.description()}"
 

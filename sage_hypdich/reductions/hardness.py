@@ -92,7 +92,7 @@ def certify(classification: Classification) -> HardnessCertificate:
             f"{classification.complexity()}; the proof of FP is components() and verify()"
         )
     h = conjugate.tensor
-    for gadget, reason in _candidates(h, "g" if conjugate.description() == "g" else "h"):
+    for gadget, reason in _candidates(h, conjugate.letter()):
         K: Any = gadget.signature(h, work_limit=math.inf)
         for x, y in combinations(h.classify()._obstruction.component, 2):
             if K[x, y] and K[x, y] ** 2 != K[x, x] * K[y, y]:

@@ -102,6 +102,10 @@ class Conjugate(NamedTuple):
             )
         return f"a Galois conjugate of {scaled}" if self.conjugated else scaled
 
+    def letter(self) -> str:
+        """Return what a proof calls the tensor: `g` if it is `g` itself, and otherwise `h`."""
+        return "g" if self.description() == "g" else "h"
+
     def example(self, typeset: bool = False) -> str:
         """Tell a Galois conjugate `h` from the others, by its first irrational weight."""
         if not self.conjugated:

@@ -117,6 +117,10 @@ class Domain:
         """Return the positions of ``spins``, sorted."""
         return tuple(sorted(map(self.index, spins)))
 
+    def arguments(self, numbers: Iterable[int]) -> str:
+        """Write the spins with these numbers as a list of arguments, like ``(0, 'up')``."""
+        return f"({', '.join(map(label_repr, self.labels(numbers)))})"
+
     def labels(self, indices: Iterable[int]) -> tuple:
         """Return the spins at the given positions."""
         return tuple(self.spins[i] for i in indices)

@@ -109,7 +109,7 @@ class _Reader:
             )
 
     def name(self, cell: Iterable[int]) -> str:
-        return "g(" + ", ".join(map(label_repr, self.domain.labels(cell))) + ")"
+        return f"g{self.domain.arguments(cell)}"
 
     def asymmetry(self, a: Sequence[int], u: Any, b: Sequence[int], v: Any) -> ValueError:
         return ValueError(

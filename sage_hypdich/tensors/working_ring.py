@@ -45,10 +45,9 @@ def field_of(ring: Any) -> Any:
     if not ring.is_exact():
         return None
     if is_polynomial_ring(ring) or isinstance(ring, LaurentPolynomialRing_generic):
-        base = ring.base_ring()
-        return ring.fraction_field() if field_of(base) and not is_order(base) else None
+        return ring.fraction_field() if field_of(ring.base_ring()) else None
     try:
-        return ring.fraction_field() if ring is ZZ or is_order(ring) or ring.is_field() else None
+        return ring.fraction_field() if ring is ZZ or ring.is_field() else None
     except NotImplementedError:
         return None
 

@@ -202,9 +202,8 @@ class Dense(Contraction):
         return self.memory > _CACHE or super().is_worth_slicing(runner)
 
     def slice_cost(self) -> tuple[float, float]:
-        return self.lanes * (
-            self.cost.operations + 3e3
-        ) + 3e5 + 2e3 * self.tree.leaves, 4 * self.alive()
+        work = self.lanes * (self.cost.operations + 3e3) + 3e5 + 2e3 * self.tree.leaves
+        return work, 4 * self.alive()
 
     def fits(self, memory: float) -> bool:
         if self.memory > memory or max(self.cost.cells) > MAX_CELLS:

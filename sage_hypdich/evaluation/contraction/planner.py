@@ -41,7 +41,6 @@ class Planner:
         self.methods = methods if residues else [InRing]
         self.best: dict[type, Contraction] = {}
         network = weighted.network
-        self.has_zeros = any(factor.has_zeros for factor in network.factors)
         #: The best tree for dense tables.
         self.tree = orders.eliminating(network, orders.greedy_order(network))
         self.consider(self.tree, InRing)
@@ -54,7 +53,7 @@ class Planner:
             trees = [self.tree, *(orders.eliminating(network, order) for order in sweeps[:2])]
             self.tree = min(trees, key=Tree.dense_steps)
             self.consider(self.tree, Dense if Dense in self.methods else InRing)
-            for order in sweeps if self.has_zeros else ():
+            for order in sweeps if network.has_zeros() else ():
                 self.consider(orders.absorbing(network, order), Sparse, InRing)
 
     def least(self) -> float:

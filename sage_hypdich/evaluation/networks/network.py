@@ -101,6 +101,10 @@ class Network(NamedTuple):
         sizes = [1 if v in values else size for v, size in enumerate(self.sizes)]
         return self._replace(sizes=sizes, factors=factors)
 
+    def has_zeros(self) -> bool:
+        """Return whether some factor has a zero."""
+        return any(factor.has_zeros for factor in self.factors)
+
     def homes(self) -> list[tuple[int, int]]:
         """Return for each variable a factor that holds it, and its axis there."""
         homes = {
